@@ -1,0 +1,1 @@
+"""Ways to find the brain. Slices lie along the first axis."""

@@ -1,0 +1,1 @@
+"""Contrast, noise and shading. Slices lie along the first axis."""

@@ -1,0 +1,1 @@
+"""The two chains of stages from a scan to its brain and skull."""
