@@ -1,0 +1,93 @@
+"""A training loop that can be stopped and resumed, and the export of its result."""
+
+import math
+import time
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from ..arrays import Image
+from ..network.model import CHANNELS
+from ..progress import Tick
+
+BATCH = 8
+CHECKPOINT_STEPS = 500
+Sampler = Callable[[np.random.Generator], tuple[Image, Image]]
+Loss = Callable[[Tensor, Tensor, Tensor], Tensor]
+"""Of inputs, outputs and targets."""
+
+
+def train(
+    network: nn.Module, draw: Sampler, loss: Loss, steps: int, rate: float, checkpoint: Path, tick: Tick | None = None
+) -> None:
+    """Train in place. Each step has its own seed, so a resumed run sees the samples of an unbroken one.
+
+    Without `tick`, the loss is printed at each checkpoint.
+    """
+    network.to(memory_format=torch.channels_last).train()  # type: ignore[call-overload]
+    optimiser = torch.optim.AdamW(network.parameters(), rate, (0.9, 0.99), weight_decay=0.03, fused=True)
+    first = 0
+    if checkpoint.exists():
+        saved = torch.load(checkpoint, weights_only=True)
+        network.load_state_dict(saved["network"])
+        optimiser.load_state_dict(saved["optimiser"])
+        first = saved["step"]
+    # Without hardware for them, 16-bit floats are many times slower rather than twice as fast.
+    half = bool(torch.cpu._is_avx512_bf16_supported())
+    losses, start = [], time.perf_counter()
+    for step in range(first, steps):
+        if tick:
+            tick(step / steps)
+        rng = np.random.default_rng([0, step])
+        inputs, targets = (
+            torch.from_numpy(np.stack(part)) for part in zip(*(draw(rng) for _ in range(BATCH)), strict=True)
+        )
+        for group in optimiser.param_groups:
+            group["lr"] = rate * min((step + 1) / min(200, steps / 10), 1, 2 * (1 - step / steps))
+        with torch.autocast("cpu", enabled=half):
+            outputs = network(inputs.contiguous(memory_format=torch.channels_last))
+        value = loss(inputs, outputs.float().contiguous(), targets)
+        optimiser.zero_grad()
+        value.backward()  # type: ignore[no-untyped-call]
+        nn.utils.clip_grad_norm_(network.parameters(), 1.0)
+        optimiser.step()
+        losses.append(value.item())
+        if (step + 1) % CHECKPOINT_STEPS == 0 or step + 1 == steps:
+            unfinished = checkpoint.with_suffix(".part")
+            torch.save(
+                {"network": network.state_dict(), "optimiser": optimiser.state_dict(), "step": step + 1}, unfinished
+            )
+            unfinished.replace(checkpoint)
+            minutes = (time.perf_counter() - start) / 60
+            if not tick:
+                print(
+                    f"step {step + 1} of {steps}: loss {math.fsum(losses) / len(losses):.4f}, {minutes:.1f} min",
+                    flush=True,
+                )
+            losses.clear()
+
+
+def export(network: nn.Module, kind: str, path: Path) -> None:
+    """Write an ONNX file that takes any number of slices, and says which job it is for."""
+    import onnx
+
+    sizes = {0: "slices", 2: "rows", 3: "columns"}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        torch.onnx.export(
+            network.eval(),
+            (torch.zeros(1, CHANNELS[kind][0], 32, 32),),
+            str(path),
+            input_names=["input"],
+            output_names=["output"],
+            dynamic_axes={"input": sizes, "output": sizes},
+            opset_version=17,
+            dynamo=False,
+        )
+    model = onnx.load(path)
+    onnx.helper.set_model_props(model, {"mouseskull_kind": kind, "mouseskull_format": "1"})
+    onnx.save(model, path)

@@ -1,0 +1,56 @@
+"""What the networks are asked to get right."""
+
+import torch
+from torch import Tensor, nn
+
+SUPERVISED = (10.0, 3.0, 6.0, 10.0)
+"""Weights of fluid, grey matter, white matter and the bias field."""
+ANALYTIC, ROUGHNESS = 1.0, 1.0
+
+
+def fraction_loss(outputs: Tensor, targets: Tensor, weight: Tensor | float = 1.0) -> Tensor:
+    """Cross-entropy and Dice of (other, brain, bone) logits against brain and bone fractions.
+
+    Dice takes its squared form. The plain one is least for all-or-nothing answers, and would spoil the fractions.
+    """
+    truth = torch.cat([(1 - targets[:, :2].sum(1, keepdim=True)).clamp(min=0), targets[:, :2]], 1)
+    logarithms = outputs[:, :3].log_softmax(1)
+    entropy = (weight * (torch.xlogy(truth, truth) - truth * logarithms)).sum(1).mean()
+    found, true = logarithms[:, 1:].exp(), truth[:, 1:]
+    dice = (weight * (found - true) ** 2).sum((0, 2, 3)) / ((weight * (found**2 + true**2)).sum((0, 2, 3)) + 1)
+    return 3 * entropy + dice.sum()
+
+
+def segmentation_loss(inputs: Tensor, outputs: Tensor, targets: Tensor) -> Tensor:
+    """Fractions, with the roof counted twice, and each brain pixel's place in the head.
+
+    A fifth target channel, if there is one, is 0 where the fractions are not to be trusted.
+    """
+    brain, dorsal, trust = targets[:, :1], targets[:, 3:4], targets[:, 4:].prod(1, keepdim=True)
+    misplaced = nn.functional.smooth_l1_loss(outputs[:, 3:], targets[:, 2:4], reduction="none", beta=0.1)
+    fractions = fraction_loss(outputs, targets, trust * (0.7 + 0.7 * (dorsal > 0)))
+    return fractions + 0.4 * (misplaced * brain).sum() / (brain.sum() + 1)
+
+
+def analytic_loss(inputs: Tensor, outputs: Tensor, targets: Tensor | None = None) -> Tensor:
+    """Li's energy and the bias field's roughness: the last two terms of Zijta's equation 7.2. It needs no labels."""
+    image = (inputs[:, 1:2] + 1) / 2
+    brain = (image > 0).float()
+    logarithm = outputs[:, 3:]
+    field, weights = logarithm.exp(), outputs[:, :3].softmax(1) ** 2 * brain
+    means = (field * image * weights).sum((2, 3), keepdim=True) / (
+        (field**2 * weights).sum((2, 3), keepdim=True) + 1e-3
+    )
+    energy = ((image - field * means) ** 2 * weights).sum() / (brain.sum() + 1)
+    # The energy is the same for a field twice as high with means half as high; this fixes the scale.
+    drift = (((image / field) * brain).sum((1, 2, 3)) / (brain.sum((1, 2, 3)) + 1) - 1) ** 2
+    roughness = sum((logarithm.diff(dim=axis) ** 2).mean() for axis in (2, 3))
+    return torch.as_tensor(energy + 0.1 * drift.mean() + ROUGHNESS * roughness)
+
+
+def tissue_loss(inputs: Tensor, outputs: Tensor, targets: Tensor) -> Tensor:
+    """Equation 7.2 whole: squared errors of the bias field and of each tissue's share, and the analytic loss."""
+    brain = (inputs[:, 1:2] > -1).float()
+    errors = torch.cat([outputs[:, :3].softmax(1) - targets[:, :3], outputs[:, 3:].exp() - targets[:, 3:].exp()], 1)
+    supervised = (errors**2 * brain).sum((0, 2, 3)) / (brain.sum() + 1) @ torch.tensor(SUPERVISED)
+    return supervised + ANALYTIC * analytic_loss(inputs, outputs)

@@ -1,0 +1,139 @@
+"""Build the simulator's heads from public CT skulls and brain atlases (sources: the model card)."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from scipy import ndimage as ndi
+from scipy.spatial.transform import Rotation
+
+from ..arrays import Image, Labels, Mask, Vector
+from ..morphology import largest_pieces, signed_distance
+from ..simulate.anatomy import BRAIN_CORNER, BRAIN_SIZE, HEAD_CORNER, HEAD_SIZE, Anatomy, Fields
+from .alignment import demons, find_skull, match_extent, read_isotropic, resample
+
+STEP_MM = 0.1
+ATLAS_PITCH_DEGREES = 14.0
+"""The CT atlas holds its nose up by this much."""
+CAVITY_LABEL, BONE_LABELS = 15, (1, 2, 21)
+CT_SOFT_TISSUE, CT_BONE = 5.0, 38.0
+
+# For each brain atlas: the labels of ventricles, white matter, deep grey matter, and the lobes between which fissures
+# run.
+MRI_ATLAS = ((10,), (2, 4, 6, 20), (5, 7, 17, 18), ((8,), (14,), (9, 12), (16,)))
+REGION_ATLAS = (
+    (8, 42),
+    (7, 11, 12, 41, 52, 53, 54, 75, 76, 81),
+    (3, 4, 5, 18, 55, 57, 59, 74, 79, 82, 83),
+    ((2, 27, 28, 29, 30, 31, 32), (3, 4, 5), (9, 10, 37, 110)),
+)
+
+
+def public_anatomies(folder: Path, cache: Path) -> Iterator[Anatomy]:
+    """Two heads for each CT: its skin and airways around the average skull base, and around its own."""
+    cache.mkdir(parents=True, exist_ok=True)
+    if not (cache / "skull.npy").exists():
+        np.save(cache / "skull.npy", _average_skull(folder))
+    skull = Fields(np.load(cache / "skull.npy"), HEAD_CORNER, STEP_MM)
+    if not (cache / "brains.npy").exists():
+        np.save(cache / "brains.npy", _brains(folder, skull))
+    brains = np.load(cache / "brains.npy")
+    for number, path in enumerate(sorted((folder / "ct_skull" / "heads").glob("*.nii.gz"))):
+        stored = cache / f"head_{number}.npy"
+        if not stored.exists():
+            np.save(stored, _single_head(path, skull).astype(np.float16))
+        own = np.load(stored).astype(np.float32)
+        for base, bone in enumerate((skull.values[..., 2:], own[..., :1])):
+            head = np.concatenate([skull.values[..., :2], bone, own[..., 1:]], axis=-1)
+            brain = brains[(number + base) % 2]
+            yield Anatomy(Fields(head, HEAD_CORNER, STEP_MM), Fields(brain, BRAIN_CORNER, STEP_MM))
+
+
+def _empty(corner: Vector, size: Vector) -> Fields:
+    return Fields(np.zeros((*np.rint(size / STEP_MM).astype(int), 0), np.float32), corner, STEP_MM)
+
+
+def _smooth_distance(mask: Mask, sigma: float = 0.7) -> Image:
+    return np.asarray(ndi.gaussian_filter(signed_distance(mask, [STEP_MM] * 3), sigma))
+
+
+def _average_skull(folder: Path) -> Image:
+    labels, voxel_mm = read_isotropic(folder / "ct_skull" / "labels_35um.nii.gz")
+    cavity, bone = labels == CAVITY_LABEL, np.isin(labels, BONE_LABELS)
+    centre = np.argwhere(cavity[::2, ::2, ::2]).mean(0) * 2 * voxel_mm
+    to_file = np.column_stack([Rotation.from_rotvec([0, 0, ATLAS_PITCH_DEGREES], degrees=True).as_matrix(), centre])
+    like = _empty(HEAD_CORNER, HEAD_SIZE)
+    fields = []
+    for mask in (cavity, cavity | bone, bone):
+        blurred = ndi.gaussian_filter(mask.astype(np.float32), 1.3)
+        share = resample(blurred, voxel_mm, to_file, like)
+        # The blurred mask places the surface between grid points, which a distance transform cannot.
+        near = (0.5 - share) * 0.14
+        fields.append(np.where((share > 0.08) & (share < 0.92), near, _smooth_distance(share > 0.5, 0.5)))
+    return np.stack(fields, axis=-1)
+
+
+def _single_head(path: Path, skull: Fields) -> Image:
+    """Signed distances to one animal's bone, skin and inner air, warped onto the average skull."""
+    voxels, voxel_mm = read_isotropic(path)
+    ct = voxels.astype(np.float32)
+    cavity, average_bone = skull.values[..., 0], skull.values[..., 2]
+    rng = np.random.default_rng(0)
+    shell, interior = (
+        (rng.choice(np.argwhere(mask), 1500) * STEP_MM + HEAD_CORNER).T for mask in (average_bone < 0, cavity < -0.4)
+    )
+    soft = ((ct > CT_SOFT_TISSUE) & (ct < CT_BONE / 2)).astype(np.float32)
+    to_file = find_skull((ct > CT_BONE).astype(np.float32), soft, voxel_mm, shell, interior)
+    aligned = resample(ct, voxel_mm, to_file, skull)
+    shift = demons(average_bone < 0.05, (aligned > CT_BONE) & (average_bone < 1.0), STEP_MM, 0.7)
+    warped = resample(ct, voxel_mm, to_file, skull, shift)
+    tissue = largest_pieces((ndi.gaussian_filter(np.minimum(warped, 12), 0.8) > CT_SOFT_TISSUE) | (cavity < 0.3))
+    # Airways and ear canals open to the outside; closing seals them, so that they count as inner air.
+    sealed = ndi.binary_fill_holes(_smooth_distance(_smooth_distance(tissue) < 0.8) < -0.8) | tissue
+    own_bone = ndi.gaussian_filter(warped, 0.4) > 1.3 * CT_BONE
+    return np.stack(
+        [_smooth_distance(own_bone, 0.6), _smooth_distance(sealed, 1.5), _smooth_distance(sealed & ~tissue)], -1
+    )
+
+
+def _brains(folder: Path, skull: Fields) -> Image:
+    like = _empty(BRAIN_CORNER, BRAIN_SIZE)
+    start = np.rint((BRAIN_CORNER - HEAD_CORNER) / STEP_MM).astype(int)
+    box = tuple(slice(first, first + count) for first, count in zip(start, like.values.shape[:3], strict=True))
+    cavity = skull.values[box][..., 0] < 0
+
+    def into_cavity(mask: Mask, voxel_mm: float, *volumes: tuple[Image, int]) -> list[Image]:
+        to_file = match_extent(mask, voxel_mm, cavity, like)
+        aligned = resample(mask.astype(np.float32), voxel_mm, to_file, like) > 0.5
+        shift = demons(_smooth_distance(cavity), _smooth_distance(aligned), STEP_MM, 0.8)
+        nearest = tuple(ndi.distance_transform_edt(~mask, return_distances=False, return_indices=True))
+        return [resample(volume[nearest], voxel_mm, to_file, like, shift, order) for volume, order in volumes]
+
+    mri_labels, mri_mm = read_isotropic(folder / "brain_mri" / "labels.nii.gz")
+    mri, _ = read_isotropic(folder / "brain_mri" / "template.nii.gz")
+    both_sides = (mri_labels.astype(np.float32) - 1) % 20 + 1
+    inner = ndi.binary_erosion(ndi.binary_fill_holes(mri_labels > 0))
+    labels, texture = into_cavity(inner, mri_mm, (both_sides, 0), (mri.astype(np.float32), 1))
+    texture = np.clip((texture - texture[cavity].mean()) / texture[cavity].std(), -4, 4)
+    regions, regions_mm = read_isotropic(folder / "brain_regions" / "labels.nii.gz", rostral_sign=-1)
+    (regions,) = into_cavity(ndi.binary_fill_holes(regions > 0), regions_mm, (regions.astype(np.float32), 0))
+    return np.stack(
+        [_interior(labels.astype(int), texture, *MRI_ATLAS), _interior(regions.astype(int), texture, *REGION_ATLAS)]
+    )
+
+
+def _interior(
+    labels: Labels,
+    texture: Image,
+    ventricles: tuple[int, ...],
+    white: tuple[int, ...],
+    deep: tuple[int, ...],
+    lobes: tuple[tuple[int, ...], ...],
+) -> Image:
+    def share(members: tuple[int, ...], sigma: float) -> Image:
+        return np.asarray(ndi.gaussian_filter(np.isin(labels, members).astype(np.float32), sigma))
+
+    lobe_shares = np.sort([share(lobe, 0.9) for lobe in lobes], axis=0)
+    fissures = np.clip(4 * lobe_shares[-1] * lobe_shares[-2], 0, 1) ** 2
+    fluid = _smooth_distance(np.isin(labels, ventricles), 0.6)
+    return np.stack([fluid, share(white, 0.6), share(deep, 1.5), fissures, texture], axis=-1).astype(np.float32)
