@@ -1,0 +1,1 @@
+"""The true size and the anatomical axes of a scan."""

@@ -1,0 +1,1 @@
+"""Reading scans and reading and writing results."""

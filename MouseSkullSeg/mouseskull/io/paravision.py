@@ -1,0 +1,66 @@
+"""Raw ParaVision 5, 6 and 360 images, through brukerapi."""
+
+import math
+import warnings
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, missing_extra
+from ..scan import Scan, check_size
+from .itk import LPS
+from .series import LOCALIZER_PROBLEM, Series
+from .volumes import choose_volume
+
+
+def paravision_series(image_file: Path) -> Series:
+    """Describe the reconstruction that holds this `2dseq` file, from its parameters alone."""
+    try:
+        from brukerapi.dataset import LOAD_STAGES, Dataset
+    except ImportError as error:
+        raise missing_extra("Reading raw ParaVision data", "bruker") from error
+
+    folder = image_file.resolve().parent
+    number = folder.parent.parent.name if folder.parent.name == "pdata" else folder.name
+    derived = folder.parent.name == "pdata" and folder.name != "1"
+    number += f"/{folder.name}" * derived
+    load = partial(_load, image_file, f"scan {number} of {folder.parent.parent.parent.name}")
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            header = Dataset(image_file, load=LOAD_STAGES["properties"])
+            description = str(_value(header, "VisuAcquisitionProtocol", "")).strip("<>") + ", derived" * derived
+            if len(header.slice_packages_index()) > 1:
+                return Series(number, description, image_file, load, problem=LOCALIZER_PROBLEM)
+            size = np.atleast_1d(_value(header, "VisuCoreSize", 0)).tolist()
+            frames = int(_value(header, "VisuCoreFrameCount", 1))
+            slices = size[2] if len(size) > 2 else header.slice_packages_index()[0][1]
+            pixel_mm = float(np.linalg.norm(header.affine[:3, :2], axis=0).max())
+    except Exception:  # unfinished scans fail in many ways, and must not hide the study's good ones
+        return Series(number, "", image_file, load, problem="is unfinished, or not an image")
+    total = math.prod(size) * frames
+    load = partial(load, total=total)
+    return Series(number, description, image_file, load, slices, pixel_mm, total // (size[0] * size[1] * slices))
+
+
+def _value(header: Any, key: str, default: Any) -> Any:
+    return header[key].value if key in header else default
+
+
+def _load(image_file: Path, name: str, volume: int | None, total: int = 0) -> Scan:
+    from brukerapi.dataset import Dataset
+
+    check_size(total, name)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            dataset = Dataset(image_file)
+            data, kinds, affine = np.asarray(dataset.data), [str(kind) for kind in dataset.dim_type], dataset.affine
+    except Exception as error:  # as above
+        raise InputError(f"The image of {name} is truncated or damaged; copy the study again.") from error
+    through = (
+        2 if kinds.count("spatial") > 2 else next((axis for axis, kind in enumerate(kinds) if "SLICE" in kind), None)
+    )
+    data = data[:, :, None] if through is None else np.moveaxis(data, through, 2)
+    voxels, notes = choose_volume(data.T.reshape(-1, *data.shape[2::-1]), volume, name)
+    return Scan(voxels.astype(np.float32), LPS @ affine, name, notes)

@@ -1,0 +1,38 @@
+"""The folder of a registration."""
+
+import shutil
+import tempfile
+from os import PathLike
+from pathlib import Path
+
+import SimpleITK as sitk
+
+from .. import __version__
+from ..registration.register import Registration
+from ..report.overlays import draw_regions
+from .folder import whole_folder
+from .itk import write_volume
+from .report_file import write_json
+
+REGISTRATION_FILES = ("registration.json", "transform.h5", "registered.nii.gz", "regions.nii.gz", "regions.png")
+
+
+def write_registration(registration: Registration, folder: str | PathLike[str], *, overwrite: bool = False) -> Path:
+    """Write the transform, the registered scan, any labels carried back, and the figures, whole or not at all."""
+    result, facts = registration.result, {"format": 1, "version": __version__, **registration.figures}
+    facts |= {"scan_to_template_ras": registration.matrix.tolist(), "warnings": list(registration.warnings)}
+    with whole_folder(folder, REGISTRATION_FILES, overwrite) as staging, tempfile.TemporaryDirectory() as scratch:
+        sitk.WriteTransform(registration.transform, str(Path(scratch, "transform.h5")))
+        shutil.copyfile(Path(scratch, "transform.h5"), staging / "transform.h5")
+        write_volume(staging / "registered.nii.gz", registration.registered.voxels, registration.registered.affine)
+        if registration.labels is not None:
+            write_volume(staging / "regions.nii.gz", registration.labels, result.scan.affine)
+            legend, title = (
+                [("Borders of the regions", (255, 225, 60))],
+                f"{result.scan.name[:80]}: the template's regions",
+            )
+            draw_regions(result, result.scan.voxels, registration.labels, legend, title, filled=False).save(
+                staging / "regions.png"
+            )
+        write_json(staging / "registration.json", facts)
+    return Path(folder)

@@ -1,0 +1,56 @@
+"""Pages of slices with coloured regions."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from PIL import Image as Pillow
+
+from ..arrays import Image, Labels, Mask
+from ..frame.axes import SliceView
+from ..morphology import bounding_box
+from ..result import Result
+from ..segments import TISSUE_SEGMENTS
+from ..tissue.tissues import Tissues
+from .canvas import PAPER, Colour, enlarged, grey, outline, picture, write
+
+COLUMNS, ROWS, TILE = 4, 2, 380
+Legend = Sequence[tuple[str, Colour]]
+
+
+def draw_regions(
+    result: Result, image: Image, labels: Labels, legend: Legend, title: str, filled: bool = True
+) -> Pillow.Image:
+    """Slices through the brain, with labels from 1 in the legend's colours, or all outlined in its first."""
+    view = SliceView(result.frame.spacing)
+    image, labels, brain = (view(result.frame.upright(array)) for array in (image, labels, result.brain))
+    shown: Mask = brain if brain.any() else np.ones_like(brain)
+    slices, *box = bounding_box(shown, 1.0, (1e9, *view.spacing[1:]))
+    tall, wide = np.array(image[0][*box].shape) * view.spacing[1:]
+    size = TILE, max(1, round(TILE * tall / wide))
+    page = Pillow.new("RGB", (COLUMNS * (TILE + 4) + 20, ROWS * (size[1] + 4) + 86), PAPER)
+    write(page, 12, 12, title, 20)
+    for number, index in enumerate(
+        np.linspace(slices.start, slices.stop - 1, COLUMNS * ROWS + 4)[2:-2].round().astype(int)
+    ):
+        rgb, regions = grey(image[index][*box], size), enlarged(labels[index][*box], size, False)
+        if filled:
+            for label, (_, colour) in enumerate(legend, 1):
+                rgb[regions == label] = 0.35 * rgb[regions == label] + 0.65 * np.array(colour)
+        else:
+            rgb[outline(regions)] = legend[0][1]
+        page.paste(picture(rgb), (12 + number % COLUMNS * (TILE + 4), 48 + number // COLUMNS * (size[1] + 4)))
+    for number, (name, colour) in enumerate(legend):
+        write(page, 12 + 260 * number, page.height - 28, "■ " + name, 15, colour)
+    return page
+
+
+def draw_tissues(tissues: Tissues) -> Pillow.Image:
+    fluid, _, white = (
+        f"{style.name}, {volume:.1f} mm³"
+        for style, volume in zip(TISSUE_SEGMENTS, tissues.volumes_mm3.values(), strict=True)
+    )
+    marked = np.array([0, 1, 0, 2])[tissues.labels]
+    title = f"{tissues.result.scan.name[:80]}: tissues by {tissues.method}"
+    return draw_regions(
+        tissues.result, tissues.corrected, marked, [(fluid, (60, 160, 255)), (white, (255, 220, 90))], title
+    )

@@ -1,0 +1,103 @@
+"""qc.png: one page on which a person sees whether the segmentation worked."""
+
+import numpy as np
+from PIL import Image as Pillow
+
+from ..arrays import Labels
+from ..frame.axes import SliceView
+from ..morphology import bounding_box
+from ..result import Result
+from .canvas import ALERT, FAINT, INK, PAPER, colour_bar, coloured, enlarged, grey, outline, picture, wrap, write
+from .summary import THICKNESS_RANGE_MM, summary_lines
+
+WIDTH, MARGIN, TILE, COLUMNS, ROWS = 1640, 16, 410, 3, 3
+BRAIN_LINE, BONE_LINE, ASSUMED_LINE = (255, 110, 140), (255, 225, 60), (70, 200, 255)
+
+
+def draw_qc(result: Result) -> Pillow.Image:
+    tiles = _slices(result)
+    warnings = [line for text in result.warnings for line in wrap("Warning: " + text, WIDTH - 2 * MARGIN, 16)]
+    top = 62 + 22 * len(warnings)
+    side = MARGIN + COLUMNS * (TILE + 4) + 12
+    roof = _roof_map(result, WIDTH - side - MARGIN)
+    facts = [line for text in summary_lines(result) for line in wrap(text, roof.width, 15)]
+    rows = -(-len(tiles) // COLUMNS)
+    height = top + max(rows * (tiles[0].height + 4) + 30, roof.height + 21 * len(facts) + 10) + MARGIN
+    page = Pillow.new("RGB", (WIDTH, height), PAPER)
+    write(
+        page,
+        MARGIN,
+        14,
+        f"{result.scan.name[:100]}: method {result.settings.method}" + ", corrected" * result.edited,
+        24,
+    )
+    for number, line in enumerate(warnings):
+        write(page, MARGIN, 52 + 22 * number, line, 16, ALERT)
+    for number, tile in enumerate(tiles):
+        page.paste(tile, (MARGIN + number % COLUMNS * (TILE + 4), top + number // COLUMNS * (tile.height + 4)))
+    for number, (name, colour) in enumerate(
+        (("Brain", BRAIN_LINE), ("Skull", BONE_LINE), ("Assumed skull", ASSUMED_LINE))
+    ):
+        write(page, MARGIN + 90 * number, top + rows * (tiles[0].height + 4) + 6, "— " + name, 15, colour)
+    page.paste(roof, (side, top))
+    for number, line in enumerate(facts):
+        write(page, side, top + roof.height + 8 + 21 * number, line)
+    return page
+
+
+def _slices(result: Result) -> list[Pillow.Image]:
+    frame, view = result.frame, SliceView(result.frame.spacing)
+    arrays = (result.scan.voxels, result.brain, result.skull_fraction, result.assumed)
+    image, brain, bone, assumed = (view(frame.upright(array)) for array in arrays)
+    shown = brain if brain.any() else np.ones_like(brain)
+    box = bounding_box(shown, 1.4, view.spacing)[1:]
+    tall, wide = np.array(image[0][box].shape) * view.spacing[1:]
+    size = (TILE, max(1, round(TILE * tall / wide))) if tall < wide else (max(1, round(TILE * wide / tall)), TILE)
+    stored = np.arange(len(image))[:: 1 if frame.slice_axis[0] == "+" else -1]
+    flagged = [int(stored[entry.index]) for entry in result.slices_to_check]
+    tiles = []
+    for index in _spread(np.flatnonzero(shown.any((1, 2))), flagged):
+        rgb = grey(image[index][box], size)
+        rgb[outline(enlarged(brain[index][box], size) > 0.5)] = BRAIN_LINE
+        edge = outline(enlarged(bone[index][box], size) >= 0.45)
+        rgb[edge] = BONE_LINE
+        rgb[edge & (enlarged(assumed[index][box], size) > 0.2)] = ASSUMED_LINE
+        tiles.append(picture(rgb))
+        label = f"{frame.slice_axis[1]} = {stored[index]}" + ", check" * (index in flagged)
+        write(tiles[-1], 6, 4, label, 15, ALERT if index in flagged else INK)
+    return tiles
+
+
+def _spread(available: Labels, flagged: list[int]) -> list[int]:
+    """Evenly spaced slices, with each flagged one in the place of its nearest."""
+    count = min(COLUMNS * ROWS, len(available))
+    chosen = available[((np.arange(count) + 0.5) * len(available) / count).astype(int)].tolist()
+    for wanted in flagged:
+        if wanted not in chosen:
+            nearest = min(
+                (index for index in chosen if index not in flagged), key=lambda index: abs(index - wanted), default=None
+            )
+            chosen = [wanted if index == nearest else index for index in chosen]
+    return sorted(chosen)
+
+
+def _roof_map(result: Result, width: int) -> Pillow.Image:
+    roof, frame = result.roof, result.frame
+    steps = frame.spacing[0], frame.spacing[2]
+    box = bounding_box(roof.over_brain, 0.2, steps) if roof.over_brain.any() else (slice(None),) * 2
+    long, wide = np.array(roof.top[box].shape) * steps
+    zoom = min(width / wide, 520 / long)
+    size = max(1, round(wide * zoom)), max(1, round(long * zoom))
+    low, high = THICKNESS_RANGE_MM
+    rgb = coloured(
+        (enlarged(roof.thickness(frame.upright(result.skull_fraction))[box], size, False) - low) / (high - low)
+    )
+    stripes = np.add.outer(np.arange(size[1]), np.arange(size[0])) % 12 < 2
+    rgb[stripes & (enlarged(np.asarray(frame.upright(result.assumed).any(1))[box], size, False) > 0)] = INK
+    rgb[enlarged(roof.over_brain[box], size, False) == 0] = PAPER
+    panel = Pillow.new("RGB", (width, size[1] + 100), PAPER)
+    write(panel, 0, 0, "Thickness from above, nose up")
+    write(panel, 0, 20, "Striped where assumed", 13, FAINT)
+    panel.paste(picture(rgb), ((width - size[0]) // 2, 42))
+    colour_bar(panel, 0, size[1] + 52, width, THICKNESS_RANGE_MM, "mm", FAINT)
+    return panel
