@@ -1,0 +1,80 @@
+"""Lay a beam through the segmented head, and find the skull that it crosses."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage as ndi
+
+from ..arrays import Mask, Vector
+from ..skull.continuous import ContinuousHead
+from .propagation import Sheet
+
+SEARCH_MM, SEARCH_STEP_MM = 14.0, 0.15
+BONE_BEFORE_MM, BONE_AFTER_MM = 2.5, 0.6
+STEEPEST_SLOPE = 2.5
+SMOOTHING_MM = 0.35
+
+
+@dataclass(frozen=True)
+class Beam:
+    target: Vector
+    """In upright millimetres."""
+    axes: Vector
+    """The beam's x, y and z as rows, in upright space. Untilted, they run rostral, right and ventral."""
+
+    @classmethod
+    def aimed(cls, target: Vector, rostral_degrees: float, right_degrees: float) -> "Beam":
+        """The tilts move the bowl towards the nose and towards the animal's right."""
+        z = -np.array([np.tan(np.radians(rostral_degrees)), 1, np.tan(np.radians(right_degrees))])
+        z /= np.linalg.norm(z)
+        x = np.array([1.0, 0, 0]) - z[0] * z
+        x /= np.linalg.norm(x)
+        return cls(target, np.array([x, np.cross(z, x), z]))
+
+    def upright(self, x: Vector | float, y: Vector | float, z: Vector | float) -> Vector:
+        """Beam coordinates, which broadcast, as (..., 3) upright millimetres."""
+        return np.asarray(np.stack(np.broadcast_arrays(x, y, z), axis=-1) @ self.axes + self.target)
+
+
+@dataclass(frozen=True)
+class Crossing:
+    sheet: Sheet
+    assumed: Mask
+    """The lines whose bone is mostly assumed."""
+
+
+def entry_depths(head: ContinuousHead, beam: Beam, lateral: Vector) -> Vector:
+    """The z at which each line first meets the brain; NaN where it misses."""
+    z = np.arange(-SEARCH_MM, SEARCH_MM / 3, SEARCH_STEP_MM)
+    # Above the scan nothing is known, and the last layer of voxels must not be drawn out upwards.
+    points = beam.upright(lateral[:, None, None], lateral[:, None], z)
+    distance = np.where(_below_top(head, points), head.sample(head.distance, points), 1.0)
+    first = np.maximum((distance < 0).argmax(-1, keepdims=True), 1)
+    before, after = (np.take_along_axis(distance, first + shift, -1)[..., 0] for shift in (-1, 0))
+    depth = z[first[..., 0]] + SEARCH_STEP_MM * np.clip(after / np.maximum(before - after, 1e-6), -1, 0)
+    return np.asarray(np.where((distance < 0).any(-1), depth, np.nan))
+
+
+def cross_skull(head: ContinuousHead, beam: Beam, lateral: Vector) -> Crossing:
+    step = lateral[1] - lateral[0]
+    depth = entry_depths(head, beam, lateral)
+    depth = depth[tuple(ndi.distance_transform_edt(np.isnan(depth), return_distances=False, return_indices=True))]
+    # A line beside a ledge drops to a far lower part of the brain; the sheet spans such steps.
+    offsets = np.arange(-4, 5) * step
+    depth = ndi.grey_erosion(depth, structure=-STEEPEST_SLOPE * np.hypot(offsets[:, None], offsets), mode="nearest")
+    smooth = ndi.gaussian_filter(depth, SMOOTHING_MM / step, mode="nearest")
+    normals = np.stack([*(-slope for slope in np.gradient(smooth, step)), np.ones_like(smooth)], axis=-1)
+    normals /= np.linalg.norm(normals, axis=-1, keepdims=True)
+
+    fine = max(min(head.spacing) / 3, 0.02)
+    points = beam.upright(
+        lateral[:, None, None], lateral[:, None], depth[..., None] + np.arange(-BONE_BEFORE_MM, BONE_AFTER_MM, fine)
+    )
+    known = _below_top(head, points)
+    crossed = (head.sample(head.bone, points) * known).sum(-1) * fine
+    assumed = (head.sample(head.assumed, points) * known).sum(-1) * fine if head.assumed.any() else 0
+    return Crossing(Sheet(lateral, smooth, normals, crossed * normals[..., 2]), assumed > 0.5 * crossed)
+
+
+def _below_top(head: ContinuousHead, points: Vector) -> Mask:
+    return np.asarray(points[..., 1] < head.corner[1] + (head.bone.shape[1] - 0.5) * head.spacing[1])

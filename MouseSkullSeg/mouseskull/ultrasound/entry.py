@@ -1,0 +1,67 @@
+"""Where, and at what tilt, the skull lets most through."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import ndimage as ndi
+
+from ..arrays import Image
+from ..progress import Tick
+from ..result import Result
+from ..skull.roof import smooth_within
+from .media import plate_transmission
+from .settings import PlanSettings, media_of
+from .transducer import Transducer
+
+Tilt = tuple[float, float]
+STEEPEST_DEGREES = 60
+
+
+def transmission_map(result: Result, transducer: Transducer, settings: PlanSettings) -> Image:
+    """For an untilted beam through each point of the roof, indexed [rostral, right]; NaN beside the brain.
+
+    The roof is taken as flat at each point, with its thickness and slope there. That ranks the places
+    at once, but leaves out curvature and the brain's attenuation.
+    """
+    water, bone, brain = media_of(settings)
+    inner, outer = (
+        np.sqrt(1 - (width / 2 / transducer.radius_mm) ** 2) for width in (transducer.hole_mm, transducer.aperture_mm)
+    )
+    rays = (inner + (outer - inner) * (np.arange(12) + 0.5) / 12)[:, None]
+    around = np.cos((np.arange(8) + 0.5) * np.pi / 8)
+    thicknesses, slopes = np.linspace(0, 1.5, 61), np.radians(np.linspace(0, STEEPEST_DEGREES, 13))[:, None, None]
+    cosines = np.clip(rays * np.cos(slopes) + np.sqrt(1 - rays**2) * around * np.sin(slopes), 1e-3, 1)
+    layers = [(bone, thicknesses[:, None, None, None])]
+    table = np.abs(plate_transmission(water, layers, brain, transducer.frequency_mhz, cosines).mean((2, 3)))
+
+    roof = result.roof
+    thickness = smooth_within(
+        roof.thickness(result.frame.upright(result.skull_fraction)), roof.over_brain, 0.4, roof.spacing
+    )
+    where = thickness / thicknesses[1], np.arccos(roof.cosine) / slopes[1, 0, 0]
+    values = ndi.map_coordinates(table, where, order=1, mode="nearest")
+    return np.where(roof.over_brain, values, np.nan).astype(np.float32)
+
+
+def on_scan(result: Result, values: Image) -> Image:
+    """A map of the roof on the scan's grid: in its bone, and in the brain's top voxel, so that openings show too."""
+    bone, roof = result.frame.upright(result.skull_fraction), result.roof
+    shown = roof.near(bone.shape[1]) & ((bone > 0) | (roof.heights(bone.shape[1]) == 0))
+    return result.frame.stored(np.where(shown, values[:, None], 0).astype(np.float32))
+
+
+def best_tilt(transmission: Callable[[Tilt], float], limit_degrees: float, tick: Tick) -> tuple[Tilt, float]:
+    """A pattern search over tilts up to `limit_degrees` from dorsal."""
+    tried = {(0.0, 0.0): transmission((0.0, 0.0))}
+    rounds = (1.0, 0.5, 0.25, 0.125)
+    for number, share in enumerate(rounds):
+        centre = np.array(max(tried, key=lambda tilt: tried[tilt])) * (number > 1)
+        for turn in range(6):
+            tick((number + turn / 6) / len(rounds))
+            angle = (turn + number / 2) * np.pi / 3
+            tangents = np.tan(np.radians(centre + share * limit_degrees * np.array([np.cos(angle), np.sin(angle)])))
+            tangents *= min(1, np.tan(np.radians(limit_degrees)) / max(np.linalg.norm(tangents), 1e-9))
+            rostral, right = (np.trunc(10 * np.degrees(np.arctan(tangents))) / 10).tolist()
+            tried[rostral, right] = transmission((rostral, right))
+    best = max(tried, key=lambda tilt: tried[tilt])
+    return best, tried[best]
