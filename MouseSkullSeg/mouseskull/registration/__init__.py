@@ -1,0 +1,1 @@
+"""Aligning one head with another."""

@@ -1,0 +1,183 @@
+"""Register a scan's brain to a template or an earlier scan, with both masked (Klug, Ioanas and Rudin)."""
+
+from dataclasses import dataclass
+from os import PathLike
+
+import numpy as np
+import SimpleITK as sitk
+from scipy import ndimage as ndi
+
+from ..arrays import Image, Labels, Mask, Vector
+from ..errors import InputError
+from ..evaluation.scores import overlap
+from ..frame.screening import usable_signal
+from ..io.itk import LPS
+from ..io.read import read_scan
+from ..morphology import ball, dilate
+from ..progress import Progress, Stages
+from ..result import Result
+from ..scan import Scan
+from ..settings import TRANSFORMS
+from .engine import Volume, align, bend, carry, coarse, linear_transform
+from .shape_match import match_outlines
+from .templates import MaskedScan, masked
+
+WORKING_MM = 0.2
+LEAST_DICE = 0.88
+
+
+@dataclass(frozen=True, eq=False)
+class Registration:
+    transform: sitk.Transform
+    """As ITK has it: from the template's LPS to the scan's. In Slicer, it moves the scan onto the template."""
+    matrix: Vector
+    """The linear part, from the scan's RAS to the template's."""
+    registered: Scan
+    """The masked scan on the template's grid."""
+    labels: Labels | None
+    """The template's labels on the scan's grid."""
+    figures: dict[str, float]
+    warnings: tuple[str, ...]
+    result: Result
+
+
+def register(
+    result: Result,
+    template: Result | Scan | str | PathLike[str],
+    transform: str = "affine",
+    *,
+    labels: Scan | str | PathLike[str] | None = None,
+    mask: bool = True,
+    progress: Progress | None = None,
+) -> Registration:
+    """`transform` is rigid, affine or deformable. `labels` lie on the template, and are carried back.
+
+    With `mask` off, the whole images are compared, from the same start: that shows what masking gains.
+    """
+    if transform not in TRANSFORMS:
+        raise InputError(f"There is no transform {transform!r}; choose one of {', '.join(TRANSFORMS)}.")
+    stages = Stages(progress)
+    with stages("Reading the template", 0.2):
+        scan, target = masked(result), masked(template)
+        regions = None if labels is None else _checked_labels(labels, target.scan)
+    with stages("Matching the outlines", 0.4):
+        brain, target_brain = (_true_size(each, each.brain) for each in (scan, target))
+        start = match_outlines(brain, target_brain, scaled=transform != "rigid")
+    with stages("Registering", 0.85):
+        (fixed, region), (moving, _) = (_working(each, mask) for each in (scan, target))
+        matrix = align(fixed, region, moving, start, rigid=transform == "rigid")
+        forward, backward = linear_transform(matrix), linear_transform(np.linalg.inv(matrix))
+        if transform == "deformable":
+            warp = bend(fixed, region, moving, matrix)
+            forward, backward = (
+                sitk.CompositeTransform([forward, warp]),
+                sitk.CompositeTransform([_inverse(warp, fixed), backward]),
+            )
+    with stages("Resampling", 1.0):
+        voxels = np.nan_to_num(scan.scan.voxels, posinf=0, neginf=0).astype(np.float32)
+        moved = carry(_true_size(scan, voxels), target_brain, backward)
+        moved_brain = carry(_true_size(scan, scan.brain.astype(np.float32)), target_brain, backward) > 0.5
+        covered = carry(_true_size(scan, np.ones_like(scan.brain)), target_brain, backward, smooth=False) > 0
+        carried = (
+            None if regions is None else carry(_true_size(target, regions), brain, forward, smooth=False) * scan.brain
+        )
+
+    figures = {
+        "brain_dice": overlap(moved_brain, target.brain & covered)["dice"] or 0.0,
+        "volume_conservation": float(
+            moved_brain.sum() * np.prod(target_brain.spacing) / (scan.brain.sum() * np.prod(brain.spacing))
+        ),
+        "smoothness_conservation": _smoothness(moved, moved_brain, target_brain)
+        / _smoothness(voxels, scan.brain, brain),
+    }
+    from_scan, from_target = (np.diag([each.scale] * 3 + [1.0]) for each in (scan, target))
+    ras = np.linalg.inv(from_target) @ matrix @ from_scan
+    stored = linear_transform(LPS @ np.linalg.inv(ras) @ LPS)
+    if transform == "deformable":
+        stored = _in_lps(backward, target, scan.scale)
+    registered = Scan(moved * moved_brain, target.scan.affine, f"{scan.scan.name} registered")
+    return Registration(stored, ras, registered, carried, figures, _warnings(figures), result)
+
+
+def _true_size(source: MaskedScan, voxels: np.ndarray) -> Volume:
+    return Volume(voxels, np.diag([source.scale] * 3 + [1.0]) @ source.scan.affine)
+
+
+def _working(source: MaskedScan, mask: bool) -> tuple[Volume, Mask]:
+    signal = _true_size(source, usable_signal(source.scan)[0])
+    if not mask:
+        return coarse(signal, np.ones_like(source.brain), WORKING_MM)
+    # The region takes in a margin, so that the outline itself counts.
+    return coarse(
+        signal._replace(voxels=signal.voxels * source.brain),
+        dilate(source.brain, ball(0.8, signal.spacing)),
+        WORKING_MM,
+    )
+
+
+def _checked_labels(labels: Scan | str | PathLike[str], template: Scan) -> Labels:
+    regions = labels if isinstance(labels, Scan) else read_scan(labels)
+    tolerance = 0.1 * min(template.header_spacing)
+    if regions.voxels.shape != template.voxels.shape or not np.allclose(
+        regions.affine, template.affine, 1e-3, tolerance
+    ):
+        raise InputError(
+            f"{regions.name} is not on the grid of {template.name}; give the labels that were drawn on that template."
+        )
+    if (regions.voxels % 1).any():
+        raise InputError(f"{regions.name} does not hold whole numbers; give the template's label map.")
+    return regions.voxels.astype(np.int32)
+
+
+def _inverse(warp: sitk.BSplineTransform, fixed: Volume) -> sitk.DisplacementFieldTransform:
+    grid = fixed.itk()
+    field = sitk.TransformToDisplacementField(
+        warp, sitk.sitkVectorFloat64, grid.GetSize(), grid.GetOrigin(), grid.GetSpacing(), grid.GetDirection()
+    )
+    return sitk.DisplacementFieldTransform(sitk.InvertDisplacementField(field, 20, 0.005, 0.001, False))
+
+
+def _in_lps(backward: sitk.Transform, target: MaskedScan, scan_scale: float) -> sitk.Transform:
+    """One displacement field over the template, which any version of Slicer reads and can invert."""
+    into, out_of = np.diag([target.scale] * 3 + [1.0]) @ LPS, LPS @ np.diag([1 / scan_scale] * 3 + [1.0])
+    whole = sitk.CompositeTransform([linear_transform(out_of), backward, linear_transform(into)])
+    corners = np.stack(np.meshgrid(*[(0, size - 1) for size in target.brain.shape[::-1]], [1]), -1).reshape(-1, 4)
+    places, step = (corners @ (LPS @ target.scan.affine).T)[:, :3], 0.4 / target.scale
+    size = np.ceil(np.ptp(places, axis=0) / step).astype(int) + 3
+    return sitk.DisplacementFieldTransform(
+        sitk.TransformToDisplacementField(
+            whole, sitk.sitkVectorFloat64, size.tolist(), (places.min(0) - step).tolist(), [step] * 3
+        )
+    )
+
+
+def _smoothness(voxels: Image, brain: Mask, grid: Volume) -> float:
+    """The width of the Gaussian that would make noise this smooth (Forman et al. 1995), as a geometric mean over the
+    axes.
+    """
+    sigma = [0.8 / step for step in grid.spacing]
+    detail = voxels - ndi.gaussian_filter(voxels * brain, sigma) / np.maximum(
+        ndi.gaussian_filter(brain.astype(np.float32), sigma), 1e-6
+    )
+    widths = []
+    for axis, step in enumerate(grid.spacing):
+        values, inside = np.moveaxis(detail, axis, 0), np.moveaxis(brain, axis, 0)
+        pairs = inside[1:] & inside[:-1]
+        correlation = np.corrcoef(values[1:][pairs], values[:-1][pairs])[0, 1] if pairs.sum() > 2 else 0.0
+        widths.append(step * np.sqrt(-2 * np.log(2) / np.log(np.clip(np.nan_to_num(correlation), 0.05, 0.999))))
+    return float(np.prod(widths) ** (1 / 3))
+
+
+def _warnings(figures: dict[str, float]) -> tuple[str, ...]:
+    warnings = []
+    if figures["brain_dice"] < LEAST_DICE:
+        warnings.append(
+            f"The brains overlap poorly (Dice {figures['brain_dice']:.2f});"
+            " check both masks, and do not rely on the labels."
+        )
+    if not 0.67 < figures["volume_conservation"] < 1.5:
+        warnings.append(
+            f"The brain's volume changed {figures['volume_conservation']:.2f}-fold;"
+            " check that the template is a whole mouse brain."
+        )
+    return tuple(warnings)

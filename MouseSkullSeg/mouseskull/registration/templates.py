@@ -1,0 +1,49 @@
+"""What a scan can be registered to: a result folder, a brain stripped of its skull, or a plain scan of a head."""
+
+from os import PathLike
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Mask
+from ..errors import InputError
+from ..frame.screening import usable_signal
+from ..io.read import read_scan
+from ..io.results import is_result, read_result_with_image
+from ..morphology import fill_slices, largest_pieces
+from ..pipeline import segment
+from ..result import Result
+from ..scan import Scan
+
+STRIPPED_RANGE_MM3 = (150, 900)
+
+
+class MaskedScan(NamedTuple):
+    scan: Scan
+    brain: Mask
+    scale: float
+    """True size over the header's."""
+
+
+def masked(source: Result | Scan | str | PathLike[str]) -> MaskedScan:
+    if not isinstance(source, Result | Scan):
+        source = read_result_with_image(source) if is_result(Path(source)) else read_scan(source)
+    if isinstance(source, Scan):
+        if stripped := _already_stripped(source):
+            return stripped
+        source = segment(source)
+    if not source.brain.any():
+        raise InputError(f"{source.scan.name} has no brain in its segmentation; segment it again, or draw the brain.")
+    return MaskedScan(source.scan, source.brain, source.frame.spacing_mm[0] / source.scan.header_spacing[0])
+
+
+def _already_stripped(scan: Scan) -> MaskedScan | None:
+    brain = usable_signal(scan)[0] > 1e-4
+    if brain.mean() > 0.75:
+        return None
+    brain = fill_slices(largest_pieces(brain))
+    for scale in (1.0, 0.1, 1000.0, 0.001):
+        if STRIPPED_RANGE_MM3[0] < brain.sum() * np.prod(scan.header_spacing) * scale**3 < STRIPPED_RANGE_MM3[1]:
+            return MaskedScan(scan, brain, scale)
+    return None
