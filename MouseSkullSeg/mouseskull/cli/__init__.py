@@ -1,0 +1,1 @@
+"""The `mouseskull` command. Each module adds one sub-command, and imports its work only when run."""

@@ -1,0 +1,37 @@
+"""Segment the built-in phantom, and score the result against its truth."""
+
+from argparse import ArgumentParser, Namespace
+from itertools import count
+from pathlib import Path
+
+from ..settings import Settings
+from .common import say, shown_progress
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("-o", "--output", type=Path, metavar="DIR", help="by default a new folder, mouseskull-demo")
+    parser.add_argument("--overwrite", action="store_true", help="replace results that are already there")
+    parser.add_argument("--method", choices=("auto", "ausoms"), default="auto")
+
+
+def run(options: Namespace) -> None:
+    from ..evaluation.scores import score
+    from ..io.results import write_result
+    from ..pipeline import segment
+    from ..report.summary import figure_lines
+    from ..simulate.phantom import make_phantom
+
+    names = (Path("mouseskull-demo" + f"-{number}" * (number > 1)) for number in count(1))
+    folder = options.output or next(name for name in names if options.overwrite or not name.exists())
+    with shown_progress(options) as progress:
+        progress(0, "Making the phantom")
+        truth = make_phantom()
+        result = segment(truth.scan, Settings(method=options.method), progress=progress)
+        write_result(result, folder, overwrite=options.overwrite)
+    scores = score(result, truth, distances=False)
+    scored = (
+        f"Against the phantom's truth: brain Dice {scores['brain']['dice']:.3f}, skull MCC"
+        f" {scores['skull']['mcc']:.3f},"
+        f" cap MCC {scores['cap']['mcc']:.3f}, roof error {scores['roof']['error_um']:.0f} µm"
+    )
+    say([*figure_lines(result), scored, f"Look at {(folder / 'qc.png').resolve()}"], result.warnings)

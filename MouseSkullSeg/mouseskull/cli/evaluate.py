@@ -1,0 +1,30 @@
+"""Score a result against a reference segmentation."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from .common import say
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("result", type=Path, help="a folder that `mouseskull segment` wrote")
+    parser.add_argument("reference", type=Path, help="a result folder, a .seg.nrrd, a label map, or a folder of masks")
+    parser.add_argument("--brain-labels", type=int, nargs="+", metavar="N", help="the label map's values for brain (1)")
+    parser.add_argument("--skull-labels", type=int, nargs="+", metavar="N", help="its values for skull (2)")
+    parser.add_argument("-o", "--output", type=Path, metavar="DIR", help="also write evaluation.json and the overlays")
+    parser.add_argument("--overwrite", action="store_true", help="replace results that are already there")
+
+
+def run(options: Namespace) -> None:
+    from ..evaluation.evaluate import write_evaluation
+    from ..evaluation.reference import read_reference
+    from ..evaluation.scores import score
+    from ..io.results import read_result
+    from ..report.summary import score_lines
+
+    result = read_result(options.result)
+    reference = read_reference(options.reference, result.scan, options.brain_labels, options.skull_labels)
+    scores = score(result, reference)
+    if options.output:
+        write_evaluation(result, reference, scores, options.output, options.overwrite)
+    say(score_lines(scores))

@@ -1,0 +1,74 @@
+"""Parse the command line, and turn each way of failing into its exit status."""
+
+import argparse
+import io
+import signal
+import sys
+import threading
+import traceback
+from collections.abc import Sequence
+from typing import NoReturn
+
+from .. import __version__
+from ..errors import InputError
+from ..settings import AXES
+from . import batch, demo, evaluate, medium, plan, register, segment, tissues, train, tune
+
+COMMANDS = (segment, plan, medium, tissues, register, batch, evaluate, tune, train, demo)
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message[0].upper()}{message[1:]}; see `{self.prog} --help`.")
+
+
+def build_parser() -> Parser:
+    parser = Parser(
+        prog="mouseskull",
+        description="Skull, brain and ultrasound pressure from an MR scan of a mouse.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for module in COMMANDS:
+        # Abbreviated flags would break as soon as a release adds a similar one.
+        command = commands.add_parser(
+            module.__name__.rpartition(".")[2], help=module.__doc__, description=module.__doc__, allow_abbrev=False
+        )
+        module.add_arguments(command)
+        command.add_argument("--quiet", action="store_true", help="show no progress")
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    if arguments is None and threading.current_thread() is threading.main_thread():
+        # A polite kill then tidies up as Ctrl-C does.
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        options = build_parser().parse_args(_join_axes(sys.argv[1:] if arguments is None else arguments))
+        return int(options.run(options) or 0)
+    except InputError as error:
+        print(f"mouseskull: {' '.join(str(error).splitlines())}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("mouseskull: Interrupted; earlier results are unchanged.", file=sys.stderr)
+        return 130
+    except Exception:
+        traceback.print_exc()
+        print("mouseskull: This is a fault in MouseSkullSeg; please report the lines above.", file=sys.stderr)
+        return 1
+
+
+def _join_axes(arguments: Sequence[str]) -> list[str]:
+    """argparse would take the `-j` of `--dorsal -j` for a flag."""
+    joined: list[str] = []
+    for argument in arguments:
+        if argument in AXES and joined[-1:] in (["--dorsal"], ["--rostral"]):
+            joined[-1] += f"={argument}"
+        else:
+            joined.append(argument)
+    return joined

@@ -1,0 +1,25 @@
+"""Export the head's acoustic properties for k-Wave and other full-wave solvers."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from .common import add_output, say
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("result", type=Path, help="a folder that `mouseskull segment` wrote")
+    add_output(parser)
+    parser.add_argument("--step", type=float, default=0.1, metavar="MM", help="the grid's spacing (0.1)")
+    parser.add_argument("--settings", type=Path, metavar="FILE.toml", help="plan settings, for other media")
+
+
+def run(options: Namespace) -> None:
+    from ..io.plans import write_medium
+    from ..io.results import read_result
+    from ..io.toml_files import read_options
+    from ..ultrasound.settings import PlanSettings
+
+    settings = read_options(PlanSettings, options.settings) if options.settings else None
+    result = read_result(options.result)
+    write_medium(result, options.output, settings, step_mm=options.step, overwrite=options.overwrite)
+    say([f"Wrote {options.output / 'medium.mat'} and the same maps as NIfTI"], result.warnings)

@@ -1,0 +1,42 @@
+"""Register the masked brain to a template or an earlier scan, and carry its labels back."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from ..settings import TRANSFORMS
+from .common import add_output, say, shown_progress
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("result", type=Path, help="a folder that `mouseskull segment` wrote")
+    parser.add_argument(
+        "--template", type=Path, required=True, help="a stripped brain, a scan of a head, or a result folder"
+    )
+    parser.add_argument("--labels", type=Path, metavar="FILE", help="regions on the template's grid")
+    parser.add_argument(
+        "--transform", choices=TRANSFORMS, default="affine", help="rigid suits the same animal; affine is the default"
+    )
+    parser.add_argument("--unmasked", action="store_true", help="compare the whole images, to see what masking gains")
+    add_output(parser)
+
+
+def run(options: Namespace) -> None:
+    from ..io.folder import check_folder
+    from ..io.registrations import REGISTRATION_FILES, write_registration
+    from ..io.results import read_result_with_image
+    from ..registration.register import register
+    from ..report.summary import registration_lines
+
+    check_folder(options.output, REGISTRATION_FILES, options.overwrite)
+    result = read_result_with_image(options.result)
+    with shown_progress(options) as progress:
+        done = register(
+            result,
+            options.template,
+            options.transform,
+            labels=options.labels,
+            mask=not options.unmasked,
+            progress=progress,
+        )
+        write_registration(done, options.output, overwrite=options.overwrite)
+    say([*registration_lines(done.figures), f"Wrote {options.output / 'transform.h5'}"], done.warnings)

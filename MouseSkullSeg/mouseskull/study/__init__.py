@@ -1,0 +1,1 @@
+"""Whole studies: find every scan, segment them in parallel, and sum them up."""

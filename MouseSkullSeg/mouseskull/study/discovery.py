@@ -1,0 +1,74 @@
+"""Find the scans below a folder, and give each a result folder of its own."""
+
+import os
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..errors import InputError
+from ..io.read import scanner_series
+from ..io.results import is_result
+from ..io.volume_files import volume_suffix
+
+INDEX = "batch.json"
+
+
+@dataclass(frozen=True)
+class Entry:
+    name: str
+    """Its path within the study, and its series if a folder holds several."""
+    stem: str
+    """The name without the file's ending."""
+    path: Path
+    skipped: str = ""
+    failure: str = ""
+
+
+def find_scans(study: Path, output: Path) -> Iterator[Entry]:
+    for parent, folders, names in os.walk(study):
+        here = Path(parent)
+        if here.resolve() == output.resolve() or is_result(here) or INDEX in names:
+            folders.clear()
+            continue
+        folders[:] = sorted(name for name in folders if not name.startswith((".", "__MACOSX")))
+        files = [path for name in sorted(names) if not name.startswith(".") and (path := here / name).is_file()]
+        if "2dseq" in names:
+            # ParaVision keeps its DICOM export of the same image below it.
+            folders.clear()
+            files = [here / "2dseq", *(path for path in sorted(here.glob("dicom/*")) if path.is_file())]
+        for path in files:
+            ending = volume_suffix(path) or ".zip" * (path.suffix.lower() == ".zip")
+            if ending and not ending.startswith(".img"):
+                name = path.relative_to(study).as_posix()
+                yield Entry(name, name[: -len(ending)], path)
+        yield from _scanner_entries(
+            study, here, [path for path in files if not volume_suffix(path).startswith((".n", ".m"))]
+        )
+
+
+def _scanner_entries(study: Path, folder: Path, files: list[Path]) -> Iterator[Entry]:
+    name = re.sub(r"(^|/)pdata/1$", "", folder.relative_to(study).as_posix()).strip(".") or study.resolve().name
+    try:
+        found = scanner_series(files) if files else []
+    except (InputError, OSError) as error:
+        yield Entry(name, name, folder, failure=str(error))
+        return
+    for number, series in enumerate(found):
+        twin = any(other.number == series.number for other in found[:number])
+        label = name + f" series {series.number}" * (len(found) > 1) + f" ({number + 1})" * twin
+        yield Entry(label, label, series.path, skipped=f"Series {series} {series.problem}." if series.problem else "")
+
+
+def folder_names(entries: list[Entry], earlier: dict[str, str], reserved: tuple[str, ...]) -> dict[str, str]:
+    """Names that are safe on any system. A scan keeps the one that it had, whatever was added to the study since."""
+    names = dict(earlier)
+    taken = {name.casefold() for name in (*names.values(), *reserved)}
+    for entry in entries:
+        if entry.name not in names:
+            stem = re.sub(r"[^\w.-]+", "_", entry.stem).strip("._-")[-60:].lstrip(".") or "scan"
+            stem += "_" * bool(re.fullmatch(r"con|prn|aux|nul|(com|lpt)\d", stem, re.I))
+            choices = (stem + f"-{number}" * (number > 1) for number in range(1, len(taken) + 2))
+            names[entry.name] = next(choice for choice in choices if choice.casefold() not in taken)
+            taken.add(names[entry.name].casefold())
+    return names

@@ -1,0 +1,57 @@
+"""One scan of a study. This runs in a worker, perhaps on another machine that shares the folders."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from PIL import Image
+
+from ..errors import InputError
+from ..io.results import is_result, read_result, write_result
+from ..pipeline import segment
+from ..report.qc import draw_qc
+from ..result import Result
+from ..settings import Settings
+
+Row = dict[str, Any]
+THUMBNAILS = ".thumbnails"
+
+
+def use_one_thread() -> None:
+    """Each worker has a core of its own."""
+    os.environ["MOUSESKULL_THREADS"] = "1"
+
+
+def run_job(source: Path, folder: Path, settings: Settings, overwrite: bool) -> Row:
+    """Segment a scan unless that was done, and give its row. Failure is a row too."""
+    try:
+        result = read_result(folder) if is_result(folder) else None
+        corrected = result is not None and (result.edited or bool(result.other_segments))
+        fresh = result is None or (overwrite and not corrected)
+        if result is None or fresh:
+            replacing = result is not None
+            result = segment(source, settings)
+            write_result(result, folder, overwrite=replacing)
+        _thumbnail(result, folder, redraw=corrected)
+    except InputError as error:
+        return {"status": "failed", "message": str(error)}
+    except Exception as error:
+        return {"status": "failed", "message": f"A fault in MouseSkullSeg ({error!r}); please report it."}
+    other = not fresh and result.settings != settings
+    return {
+        "status": "corrected" if corrected else "doubtful" if result.doubts else "ok",
+        "message": "Kept from a run with other settings." * other,
+        **result.measurements,
+        "dorsal": result.frame.dorsal,
+        "rostral": result.frame.rostral,
+        "doubts": len(result.doubts),
+        "warnings": " ".join(result.warnings),
+    }
+
+
+def _thumbnail(result: Result, folder: Path, redraw: bool) -> None:
+    path = folder.parent / THUMBNAILS / f"{folder.name}.jpg"
+    path.parent.mkdir(exist_ok=True)
+    page = draw_qc(result) if redraw or not (folder / "qc.png").exists() else Image.open(folder / "qc.png")
+    with page:
+        page.resize((1100, page.height * 1100 // page.width), Image.Resampling.BILINEAR).save(path, quality=72)
