@@ -1,0 +1,188 @@
+"""The Slicer module. The work is in `mouseskull`, and the glue in `MouseSkullSegLib`."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import slicer
+from slicer.ScriptedLoadableModule import (
+    ScriptedLoadableModule,
+    ScriptedLoadableModuleLogic,
+    ScriptedLoadableModuleTest,
+    ScriptedLoadableModuleWidget,
+)
+
+import mouseskull
+import MouseSkullSegLib as lib
+
+if TYPE_CHECKING:
+    from mouseskull import Plan, PlanSettings, Registration, Result, Settings, Tissues, Transducer
+    from mouseskull.evaluation.scores import Scores
+    from mouseskull.progress import Progress
+    from MouseSkullSegLib.nodes import Node
+
+    Folder = str | PathLike[str]
+
+
+class MouseSkullSeg(ScriptedLoadableModule):
+    def __init__(self, parent: Any) -> None:
+        ScriptedLoadableModule.__init__(self, parent)
+        parent.title = "MouseSkullSeg"
+        parent.categories = ["Segmentation"]
+        parent.dependencies = ["SegmentEditor", "Markups"]
+        parent.contributors = ["The MouseSkullSeg developers"]
+        parent.helpText = (
+            "Finds the skull and the brain in an MR scan of a mouse, and the ultrasound pressure that reaches a target."
+            " Choose a volume, click Apply, and check the outlines. This is a research tool."
+        )
+        parent.acknowledgementText = (
+            "The method ausoms follows Springer (2021) and Hopp et al.; the manual names all sources."
+        )
+
+
+class MouseSkullSegWidget(ScriptedLoadableModuleWidget):
+    view: Any = None
+
+    def setup(self) -> None:
+        ScriptedLoadableModuleWidget.setup(self)
+        panel = slicer.util.loadUI(self.resourcePath("UI/MouseSkullSeg.ui"))
+        self.layout.addWidget(panel)
+        self.ui = slicer.util.childWidgetVariables(panel)
+        self.logic = MouseSkullSegLogic()
+        self.view = lib.ModuleView.ModuleView(self.ui, self.logic)
+
+    def enter(self) -> None:
+        self.view.setEntered(True)
+
+    def exit(self) -> None:
+        self.view.setEntered(False)
+
+    def cleanup(self) -> None:
+        if self.view:
+            self.view.cleanup()
+
+
+class MouseSkullSegLogic(ScriptedLoadableModuleLogic):
+    """Everything that the panel does, for scripts. Unusable input raises `mouseskull.InputError`."""
+
+    def settings(self) -> Settings:
+        """The scene's settings, which methods use unless they are given others."""
+        return mouseskull.Settings(**lib.parameters.readValues(self.getParameterNode(), mouseskull.Settings))
+
+    def setSettings(self, settings: Settings) -> None:
+        lib.parameters.writeValues(self.getParameterNode(), mouseskull.Settings, asdict(settings))
+
+    def loadSample(self) -> Node:
+        """Add the built-in phantom as a volume."""
+        from mouseskull.simulate.phantom import make_phantom
+
+        return lib.nodes.addScan(make_phantom().scan)
+
+    def loadScan(self, path: Folder, *, series: str | None = None, volume: int | None = None) -> Node:
+        """Add anything that `mouseskull.read_scan` reads as a volume."""
+        return lib.nodes.addScan(mouseskull.read_scan(path, series=series, volume=volume))
+
+    def loadResult(self, folder: Folder) -> Node:
+        """Add a result folder's volume and segmentation, and give the segmentation."""
+        return lib.segmenting.loadResult(folder)
+
+    def process(
+        self,
+        volume: Node,
+        output: Node = None,
+        settings: Settings | None = None,
+        *,
+        progress: Progress | None = None,
+        discardEdits: bool = False,
+    ) -> Node:
+        """Put Brain and Skull in the segmentation `output`, or in a new one, and give that node."""
+        if volume is not None:
+            lib.packages.ensure()
+        return lib.segmenting.process(volume, output, settings or self.settings(), progress, discardEdits)
+
+    def recomputeSkull(
+        self,
+        segmentation: Node,
+        settings: Settings | None = None,
+        *,
+        progress: Progress | None = None,
+        discardEdits: bool = False,
+    ) -> None:
+        """Find the skull again around the brain as it now is."""
+        lib.packages.ensure()
+        lib.segmenting.recomputeSkull(segmentation, settings or self.settings(), progress, discardEdits)
+
+    def result(self, segmentation: Node) -> Result:
+        """Arrays, measurements and warnings, with the user's corrections."""
+        return lib.results.current(segmentation)
+
+    def export(self, segmentation: Node, folder: Folder, *, overwrite: bool = False) -> Path:
+        """Write the command's result folder, with surfaces."""
+        return mouseskull.write_result(self.result(segmentation), folder, overwrite=overwrite, surfaces=True)
+
+    def correctedCopy(self, segmentation: Node) -> Node:
+        """Add a copy of the segmented volume in its true size and orientation."""
+        return lib.segmenting.correctedCopy(segmentation)
+
+    def planSettings(self) -> PlanSettings:
+        return mouseskull.PlanSettings(**lib.parameters.readValues(self.getParameterNode(), mouseskull.PlanSettings))
+
+    def plan(
+        self,
+        segmentation: Node,
+        targets: Node,
+        transducer: Transducer | Folder,
+        settings: PlanSettings | None = None,
+        *,
+        progress: Progress | None = None,
+    ) -> list[Plan]:
+        """Simulate each point of a markups node, and add its pressure, bowl and focal zone, and a table."""
+        return lib.planning.simulate(segmentation, targets, transducer, settings or self.planSettings(), progress)
+
+    def findTissues(
+        self,
+        segmentation: Node,
+        method: str = "network",
+        *,
+        model: Folder = "",
+        progress: Progress | None = None,
+        discardEdits: bool = False,
+    ) -> Tissues:
+        """Add a segmentation of fluid, grey and white matter, and the bias-corrected volume."""
+        lib.packages.ensure()
+        return lib.tissues.addTissues(segmentation, method, str(model), progress, discardEdits)
+
+    def register(
+        self,
+        segmentation: Node,
+        template: Node,
+        transform: str = "affine",
+        *,
+        labels: Node = None,
+        progress: Progress | None = None,
+    ) -> Registration:
+        """Add the transform that moves the scan onto the template, and the template's label map on the scan."""
+        lib.packages.ensure()
+        return lib.registering.registerTo(segmentation, template, labels, transform, progress)
+
+    def compare(
+        self, segmentation: Node, reference: Node, *, brainSegment: str = "Brain", skullSegment: str = "Skull"
+    ) -> Scores:
+        """Score against another segmentation, and add the green, red and blue overlay."""
+        return lib.comparing.compare(segmentation, reference, brainSegment, skullSegment)
+
+
+class MouseSkullSegTest(ScriptedLoadableModuleTest):
+    def setUp(self) -> None:
+        slicer.mrmlScene.Clear()
+
+    def runTest(self) -> None:
+        self.setUp()
+        self.test_phantom_is_segmented_accurately_and_in_place()
+
+    def test_phantom_is_segmented_accurately_and_in_place(self) -> None:
+        lib.selftest.segmentPhantom(self, MouseSkullSegLogic())
+        self.delayDisplay("Test passed")

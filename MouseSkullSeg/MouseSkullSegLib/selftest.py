@@ -1,0 +1,37 @@
+"""The checks of the module's self-test. They need no network beyond the first package install."""
+
+from typing import Any
+from unittest import TestCase
+
+import numpy as np
+import slicer
+
+from mouseskull.evaluation.scores import score
+from mouseskull.simulate.phantom import make_phantom
+
+from . import nodes, results
+
+
+def segmentPhantom(test: TestCase, logic: Any) -> None:
+    truth = make_phantom()
+    volume = nodes.addScan(truth.scan)
+    turn = np.array([[0.8, -0.6, 0, 5], [0.6, 0.8, 0, -3], [0, 0, 1, 2], [0, 0, 0, 1]])
+    transform = nodes.addNode("vtkMRMLLinearTransformNode", "Self-test transform")
+    slicer.util.updateTransformMatrixFromArray(transform, turn)
+    volume.SetAndObserveTransformNodeID(transform.GetID())
+
+    segmentation = logic.process(volume)
+    result = logic.result(segmentation)
+    scores = score(result, truth, distances=False)
+    test.assertGreater(scores["brain"]["dice"] or 0, 0.95)
+    test.assertGreater(scores["cap"]["mcc"] or 0, 0.85)
+    test.assertLess(scores["roof"]["error_um"] or np.inf, 40)
+    test.assertEqual((result.frame.dorsal, result.frame.rostral), (truth.frame.dorsal, truth.frame.rostral))
+
+    # Slicer's own export must find the segments on the volume's voxels, and the input as it was.
+    for name, mask in (("Brain", result.brain), ("Skull", result.skull)):
+        exported = slicer.util.arrayFromSegmentBinaryLabelmap(
+            segmentation, results.segmentId(segmentation, name), volume
+        )
+        test.assertTrue(np.array_equal(exported > 0, mask), f"{name} is not where the volume is")
+    test.assertTrue(np.array_equal(slicer.util.arrayFromVolume(volume), truth.scan.voxels))
