@@ -1,0 +1,127 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import ndimage as ndi
+from vtkmodules.util.numpy_support import vtk_to_numpy
+
+from mouseskull import Cancelled, segment
+from mouseskull.evaluation.scores import score
+from mouseskull.simulate.individual import Individual
+from mouseskull.skull.continuous import make_continuous
+from mouseskull.surfaces import THICKNESS, skull_surface
+from support.heads import dice, phantom
+
+
+def test_a_good_scan_gives_an_accurate_result_and_no_warning(result, truth):
+    scores = score(result, truth)
+    assert scores["brain"]["dice"] > 0.97 and scores["cap"]["mcc"] > 0.88 and scores["roof"]["error_um"] < 35
+    assert result.warnings == ()
+    assert (result.skull == (result.skull_fraction >= 0.5)).all()
+
+
+@pytest.mark.parametrize(("scale", "contrast"), [(0.55, "T2"), (1.8, "T2"), (1.0, "T1"), (1.0, "FLAIR")])
+def test_thickness_is_measured_to_a_fraction_of_a_pixel(scale, contrast):
+    truth = phantom(Individual(roof_scale=scale, seed=3), contrast=contrast)
+    found = segment(truth.scan).measurements["roof_thickness_mm"]
+    assert found == pytest.approx(truth.measurements["roof_thickness_mm"], abs=0.04)
+
+
+def test_a_craniotomy_stays_open_and_is_pointed_out():
+    truth = phantom(Individual(craniotomy=(0.5, 1.8, 1.4)))
+    result = segment(truth.scan)
+    upright = truth.frame.upright
+    hole = ndi.binary_erosion(
+        truth.roof.window & (truth.roof.crossed(upright(truth.skull_fraction)) == 0), np.ones((1, 5))
+    )
+    assert hole.sum() > 20 and truth.roof.crossed(upright(result.skull_fraction))[hole].mean() < 0.03
+    assert any("no bone" in warning for warning in result.warnings)
+    assert hole[result.slices_to_check[0].index].any()
+
+
+def test_an_unseen_surface_is_assumed_there_and_only_there():
+    result = segment(phantom(Individual(roof_scale=1.6, bare_patch=((2, 4, 0), (3.5, 2.5, 4)))).scan)
+    assumed = result.frame.upright(result.assumed).any(1)
+    assert 0.2 < result.measurements["roof_assumed_share"] < 0.8 and not assumed[:5].any()
+    assert np.median(result.roof.thickness(result.frame.upright(result.skull_fraction))[assumed]) == pytest.approx(
+        0.2, abs=0.02
+    )
+    assert any("cannot be seen" in warning for warning in result.warnings)
+
+
+def test_coarse_voxels_give_an_assumed_roof():
+    result = segment(phantom(shape=(18, 56, 64), spacing=(0.9, 0.23, 0.23)).scan)
+    assert result.measurements["roof_assumed_share"] > 0.97
+    assert any("too coarse" in warning for warning in result.warnings)
+
+
+def test_edited_voxels_override_and_the_rest_keep_their_fractions(result):
+    skull = result.skull.copy()
+    skull[8] = False
+    skull[9, :3, :3] = True
+    edited = result.with_edits(result.brain, skull)
+    changed = skull != result.skull
+    assert (edited.skull_fraction[changed] == skull[changed]).all()
+    assert (edited.skull_fraction[~changed] == result.skull_fraction[~changed]).all()
+    assert edited.edited and edited.measurements["roof_covered_share"] < result.measurements["roof_covered_share"]
+    assert result.with_edits(result.brain, result.skull) is result
+
+
+@pytest.mark.parametrize(
+    ("spoil", "words"),
+    [
+        (lambda brain, skull: (ndi.binary_erosion(brain, np.ones((1, 3, 3)), 9), skull), "volume"),
+        (lambda brain, skull: (brain & (np.arange(18) != 9)[:, None, None], skull), "jumps"),
+        (lambda brain, skull: (brain, ndi.binary_dilation(skull, np.ones((1, 3, 3)), 6) & ~brain), "thickness"),
+        (lambda brain, skull: (brain & False, skull), "no brain"),
+    ],
+)
+def test_an_implausible_result_is_warned_of(result, spoil, words):
+    assert any(words in warning for warning in result.with_edits(*spoil(result.brain, result.skull)).warnings)
+
+
+def test_a_given_brain_is_kept_and_gets_its_skull(truth):
+    brain = truth.brain & (np.arange(18) < 11)[:, None, None]
+    result = segment(truth.scan, brain=brain)
+    assert (result.brain == brain).all()
+    assert dice(result.skull[:11], truth.skull[:11]) > 0.8 and not result.skull[13:].any()
+
+
+def test_a_sloping_roof_stays_one_sharp_layer_between_thick_slices():
+    rostral, dorsal, _ = np.indices((5, 60, 20))
+    height = dorsal - 15 - 6 * rostral
+    head = make_continuous(
+        height < 0, ((height >= 0) & (height < 3)).astype(np.float32), np.zeros(height.shape, bool), (1, 0.1, 0.1)
+    )
+    assert head.bone.max(1).min() > 0.95
+    assert head.bone.sum(1) * 0.1 == pytest.approx(0.3, abs=0.02)
+
+
+def test_the_surface_carries_the_thickness_that_the_report_gives(truth):
+    surface = skull_surface(truth)
+    points, thickness = (
+        vtk_to_numpy(surface.GetPoints().GetData()),
+        vtk_to_numpy(surface.GetPointData().GetArray(THICKNESS)),
+    )
+    roof = (points[:, 2] > 3) & (np.abs(points[:, :2]) < 3).all(1)
+    assert np.median(thickness[roof]) == pytest.approx(truth.measurements["roof_thickness_mm"], abs=0.02)
+
+
+def test_progress_rises_to_the_end_and_can_cancel(truth):
+    shares = []
+    segment(truth.scan, progress=lambda share, text: shares.append(share))
+    assert shares == sorted(shares) and shares[-1] == 1 and len(shares) > 20
+
+    def cancel(share, text):
+        if share > 0.4:
+            raise Cancelled
+
+    with pytest.raises(Cancelled):
+        segment(truth.scan, progress=cancel)
+
+
+def test_odd_values_change_nothing(truth, result):
+    voxels = (truth.scan.voxels.astype(float) - 2000) * 1e-50
+    voxels[3, :2] = np.nan
+    odd = segment(replace(truth.scan, voxels=voxels))
+    assert dice(odd.skull, result.skull) > 0.98 and any("NaN" in warning for warning in odd.warnings)

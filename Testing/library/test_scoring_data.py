@@ -1,0 +1,146 @@
+"""The floors on the scoring data, by its own scorer, and the scanners' files."""
+
+import json
+import runpy
+import sys
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from mouseskull import InputError, Settings, evaluate, read_result, read_scan, segment, write_result
+from support.heads import dice
+from support.shared_data import SHARED, cases, facts, tissue_cases, tissue_dice
+
+
+@pytest.fixture(scope="module")
+def scorer(data):
+    return SimpleNamespace(**runpy.run_path(str(SHARED / "score.py")))
+
+
+@pytest.fixture(scope="module")
+def out(data, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("scored")
+    for case in cases("real") + cases("simulated"):
+        write_result(segment(data / case / "image.nii.gz"), folder / case)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def rows(scorer, data, out):
+    return {case: scorer.measure(data / case, out / case) for case in cases("real") + cases("simulated")}
+
+
+def median(rows, group, name):
+    return np.median([row[name] for case, row in rows.items() if case.startswith(group) and name in row])
+
+
+def test_every_frame_is_found(rows):
+    assert [case for case, row in rows.items() if row["frame"] != 1] == []
+
+
+def test_the_simulated_skulls(rows):
+    assert median(rows, "simulated", "skull") >= 0.8 and median(rows, "simulated", "cap") >= 0.88
+    assert median(rows, "simulated", "err_um") <= 35
+    assert min(rows[case]["cap"] for case in cases("simulated")) >= 0.78
+
+
+def test_the_real_brains_and_roofs(rows):
+    assert median(rows, "real", "brain") >= 0.96
+    assert all(rows[case]["brain"] >= (0.9 if case == "real/epi" else 0.93) for case in cases("real", with_mask=True))
+    for row in (rows["real/t2_surface_coil_1"], rows["real/t2_surface_coil_2"]):
+        assert row["cover"] >= 0.97 and 0.12 <= row["roof_mm"] <= 0.3 and row["dark"] <= 0.35
+
+
+def test_bone_is_assumed_where_it_cannot_be_seen_and_nowhere_else(rows, out):
+    shares = {
+        case: json.loads((out / case / "report.json").read_text())["measurements"]["roof_assumed_share"]
+        for case in rows
+    }
+    unseen = {f"real/{name}" for name in ("t2_implant", "t2_ex_vivo", "epi", "t2_isotropic", "gre_coarse")}
+    assert all(shares[case] > 0.5 for case in unseen) and all(shares[case] < 0.1 for case in shares.keys() - unseen)
+
+
+def test_the_craniotomy_stays_open(out):
+    case = "simulated/routine_akrj_craniotomy"
+    result = read_result(out / case)
+    i, j, k = np.rint(np.linalg.solve(result.scan.affine, [*facts(case)["hole_ras_mm"], 1])[:3]).astype(int)
+    assert not result.skull[k - 1 : k + 2, j - 10 : j + 10, i - 5 : i + 6].any()
+
+
+def test_evaluate_agrees_with_the_scorer(rows, data, out):
+    case = "simulated/thick_balbcj"
+    ours = evaluate(read_result(out / case), data / case)
+    found = ours["brain"]["dice"], ours["skull"]["mcc"], ours["cap"]["mcc"], ours["roof"]["error_um"]
+    assert found == pytest.approx([rows[case][name] for name in ("brain", "skull", "cap", "err_um")], rel=1e-4)
+
+
+def test_the_published_method(scorer, data, tmp_path):
+    rows = {}
+    for case in cases("real") + cases("simulated"):
+        if "surface_coil" in case or "/thick" in case or "/medium" in case:
+            write_result(segment(data / case / "image.nii.gz", Settings(method="ausoms")), tmp_path / case)
+            rows[case] = scorer.measure(data / case, tmp_path / case, 2)
+    assert all(row["brain"] >= 0.93 for case, row in rows.items() if case.startswith("real"))
+    assert all(
+        median(rows, "simulated", name) >= floor for name, floor in (("brain", 0.93), ("skull", 0.55), ("cap", 0.7))
+    )
+
+
+@pytest.mark.parametrize(
+    ("files", "case", "words"),
+    [
+        ("bruker_dicom_head", "flair_glioma", ""),
+        ("enhanced_dicom_x10", "t1_header_x10", "ten times too large"),
+        ("philips_dicom_head", "gre_coarse", "too coarse"),
+        ("paravision360_study", "t2_implant", "Series 13"),
+    ],
+)
+def test_scanner_files_give_what_their_conversions_give(data, out, files, case, words):
+    found, converted = segment(data / "files" / files), read_result(out / "real" / case)
+    images, brains = (
+        [each.frame.upright(getattr(each, name) if name else each.scan.voxels) for each in (found, converted)]
+        for name in ("", "brain")
+    )
+    assert np.corrcoef(images[0].ravel(), images[1].ravel())[0, 1] > 0.999 and dice(*brains) > 0.99
+    assert words in " ".join(found.warnings + found.notes)
+
+
+@pytest.mark.parametrize(
+    ("files", "words"),
+    [
+        ("paravision6_abdomen", "No mouse head"),
+        ("paravision5_slice_gap", "No mouse head"),
+        ("bruker_enhanced_4d_phantom", "No mouse head"),
+        ("bruker_slope_per_slice_phantom", "No mouse head"),
+        ("paravision360_study/11", "localizer"),
+        ("paravision360_study/2", "unfinished"),
+        ("rat_t2.nii.gz", "too large for a mouse"),
+        ("../anatomy/brain_mri/template.nii.gz", "stripped"),
+        ("../anatomy/brain_regions/labels.nii.gz", "label map"),
+    ],
+)
+def test_scanner_files_that_are_no_mouse_head(refused, data, files, words):
+    assert words in refused("segment", data / "files" / files)
+
+
+def test_scanner_files_read_with_their_true_geometry(data):
+    files = data / "files"
+    raw, exported = (read_scan(files / "paravision6_abdomen" / part) for part in ("2", "2/pdata/1/dicom"))
+    assert raw.voxels == pytest.approx(exported.voxels, abs=0.05) and raw.affine == pytest.approx(
+        exported.affine, abs=1e-3
+    )
+    assert read_scan(files / "paravision5_slice_gap").header_spacing[2] == pytest.approx(2)
+    assert len(read_scan(files / "bruker_enhanced_4d_phantom").voxels) == 29
+
+
+def test_raw_data_without_the_extra_names_it(data, monkeypatch):
+    monkeypatch.setitem(sys.modules, "brukerapi.dataset", None)
+    with pytest.raises(InputError, match=r"\[bruker\]"):
+        read_scan(data / "files" / "paravision360_study")
+    assert len(read_scan(data / "files" / "paravision6_abdomen").voxels) == 24
+
+
+def test_the_tissue_floors(data):
+    found = [tissue_dice(case, "network") for case in tissue_cases()]
+    assert (np.median(found, axis=0) >= [0.7, 0.9, 0.4]).all()

@@ -1,0 +1,109 @@
+import json
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pytest
+
+from mouseskull import Cancelled, write_result
+from mouseskull.cli import train as train_command
+from mouseskull.network.model import SHIPPED, load_model
+from mouseskull.simulate.drawn_anatomy import drawn_anatomy
+from mouseskull.simulate.individual import Individual
+from support.heads import phantom, save
+
+torch = pytest.importorskip("torch", reason="needs the train extra")
+
+from mouseskull.training import __main__ as from_nothing  # noqa: E402
+from mouseskull.training import loop  # noqa: E402
+from mouseskull.training.fine_tune import worse  # noqa: E402
+from mouseskull.training.onnx_weights import network_from  # noqa: E402
+from mouseskull.training.pool import fill_pool, open_pool  # noqa: E402
+from mouseskull.training.unet import new_network  # noqa: E402
+
+
+@pytest.fixture(scope="module")
+def heads():
+    return [
+        phantom(Individual(seed=seed), shape=(9, 112, 128), spacing=(1.6, 0.1, 0.1), slice_share=0.2)
+        for seed in range(3)
+    ]
+
+
+@pytest.mark.parametrize(("kind", "channels"), [("segmentation", 4), ("tissues", 3)])
+def test_the_shipped_weights_go_back_into_torch_unchanged(kind, channels):
+    inputs = np.random.default_rng(0).uniform(-1, 1, (1, channels, 48, 64)).astype(np.float32)
+    again = network_from(SHIPPED / f"{kind}.onnx", kind)(torch.from_numpy(inputs)).detach().numpy()
+    assert again == pytest.approx(load_model("", kind)(inputs), abs=1e-3)
+
+
+@pytest.mark.parametrize("kind", ["segmentation", "tissues"])
+def test_training_from_nothing_gives_a_model_that_loads(tmp_path, kind):
+    from_nothing.main([str(tmp_path), "--stacks", "2", "--steps", "2", "--network", kind])
+    assert np.isfinite(
+        load_model(tmp_path / f"{kind}.onnx", kind)(np.zeros((1, 3 + (kind != "tissues"), 20, 20), np.float32))
+    ).all()
+
+
+def test_a_resumed_run_ends_where_an_unbroken_one_does(tmp_path, monkeypatch):
+    monkeypatch.setattr(loop, "CHECKPOINT_STEPS", 2)
+    fill_pool([drawn_anatomy()], 1, tmp_path, 0)
+    sampler, loss, _ = from_nothing.RECIPES["segmentation"]
+
+    def run(name, stop_at=2.0):
+        def tick(share):
+            if share >= stop_at:
+                raise Cancelled
+
+        torch.manual_seed(0)
+        network = new_network("segmentation")
+        loop.train(network, partial(sampler, open_pool(tmp_path)), loss, 3, 1e-3, tmp_path / name, tick)
+        return network.last.weight
+
+    with pytest.raises(Cancelled):
+        run("broken.pt", stop_at=0.6)
+    assert torch.equal(run("broken.pt"), run("unbroken.pt"))
+
+
+def test_fine_tuning_learns_a_laboratorys_own_convention(command, heads, tmp_path):
+    """This laboratory counts one more pixel on the outside as bone."""
+    folders = [
+        write_result(
+            head.with_edits(head.brain, head.skull | (np.roll(head.skull, -1, 1) & ~head.brain)), tmp_path / str(number)
+        )
+        for number, head in enumerate(heads)
+    ]
+    done = command("train", *folders, "--steps", 40, "-o", tmp_path / "model")
+    assert done.status == 0, done.err
+    report = json.loads((tmp_path / "model" / "training.json").read_text())
+    assert report["held_out"] == [str(folders[2])] and report["after"]["cap_mcc"] > report["before"]["cap_mcc"] + 0.02
+    assert (
+        command(
+            "segment", folders[2] / "image.nii.gz", "--model", tmp_path / "model" / "model.onnx", "-o", tmp_path / "out"
+        ).status
+        == 0
+    )
+    assert not list(tmp_path.glob(".*"))
+
+
+def test_the_tissue_network_adapts_to_masked_scans_without_labels(command, heads, tmp_path):
+    ripple = np.exp(0.25 * np.sin(np.arange(128) / 6))
+    scans = [
+        save(replace(head.scan, voxels=head.scan.voxels * head.brain * ripple), tmp_path / f"{n}.nii.gz")
+        for n, head in enumerate(heads)
+    ]
+    done = command("train", *scans, "--tissues", "--steps", 25, "-o", tmp_path / "model")
+    report = json.loads((tmp_path / "model" / "training.json").read_text())
+    assert report["after"]["analytic_loss"] < report["before"]["analytic_loss"] and "does not prove" in done.err
+
+
+def test_a_worse_model_is_called_worse():
+    before = {"brain_dice": 0.98, "cap_mcc": 0.8, "analytic_loss": 0.01}
+    assert worse(before, {"brain_dice": 0.9, "cap_mcc": 0.85, "analytic_loss": 0.02}) == ["brain_dice", "analytic_loss"]
+    assert worse(before, before) == []
+
+
+def test_too_few_cases_and_a_missing_extra_are_refused(refused, folder, monkeypatch):
+    assert "at least 3 different cases" in refused("train", folder, folder, folder)
+    monkeypatch.setattr(train_command, "find_spec", lambda name: None)
+    assert ".[train]" in refused("train", folder)

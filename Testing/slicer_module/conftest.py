@@ -1,0 +1,54 @@
+import pytest
+import slicer
+from PySide6 import QtWidgets
+
+from support import pythonqt, slicer_app
+
+
+@pytest.fixture(scope="session")
+def module(tmp_path_factory):
+    slicer_app.start(tmp_path_factory.mktemp("cache"))
+    import MouseSkullSeg
+
+    return MouseSkullSeg
+
+
+@pytest.fixture
+def user(module):
+    slicer.mrmlScene.Clear()
+    slicer_app.user.forget()
+    pythonqt.slot_errors.clear()
+    yield slicer_app.user
+    for error in pythonqt.slot_errors:
+        raise error
+
+
+@pytest.fixture
+def logic(module, user):
+    return module.MouseSkullSegLogic()
+
+
+@pytest.fixture
+def volume(module, user, truth):
+    return module.lib.nodes.addScan(truth.scan)
+
+
+@pytest.fixture
+def segmentation(module, volume, result):
+    """A stored result, without the cost of segmenting again."""
+    return module.lib.segmenting.show(result, volume)
+
+
+@pytest.fixture
+def widget(module, user):
+    window = QtWidgets.QWidget()
+    QtWidgets.QVBoxLayout(window)
+    widget = module.MouseSkullSegWidget(pythonqt.wrap(window))
+    widget.setup()
+    window.show()
+    widget.enter()
+    yield widget
+    widget.cleanup()
+    for selector in widget.view.selectors.values():
+        selector.setMRMLScene(None)
+    window.close()

@@ -1,0 +1,221 @@
+"""Clicks in the real .ui file."""
+
+import numpy as np
+import pytest
+import slicer
+from PySide6 import QtTest
+
+import mouseskull
+from mouseskull import Settings
+from support import scene
+from support.dicom_files import write_series
+from support.heads import CENTRE_RAS
+from support.pythonqt import real
+
+
+def click(button):
+    assert real(button).isEnabled()
+    real(button).click()
+
+
+def settle(widget):
+    """Let the panel's timer notice the last change."""
+    assert real(widget.view.timer).isActive()
+    while real(widget.view.timer).isActive():
+        QtTest.QTest.qWait(50)
+
+
+@pytest.fixture
+def ui(widget, segmentation):
+    widget.ui.outputSelector.setCurrentNode(segmentation)
+    return widget.ui
+
+
+def test_the_sample_and_apply_give_a_result(widget, user):
+    ui = widget.ui
+    assert not ui.resultGroup.visible and real(ui.advancedSection).collapsed
+    click(ui.sampleButton)
+    click(ui.applyButton)
+    assert user.errors == [] and ui.resultGroup.visible and "Roof: 0.2" in ui.figuresLabel.text
+    assert ui.outputSelector.currentNode().GetSegmentation().GetSegmentIDs() == ("Brain", "Skull")
+    assert user.progress[-1][0] == 100 and len({text for _, text in user.progress}) > 3
+    assert slicer.util.getNode("* thickness").GetDisplayNode().GetVisibility()
+
+
+def test_apply_without_input_says_so(widget, user):
+    click(widget.ui.applyButton)
+    assert user.errors == ["There is no input; choose an MR volume, or load the sample."]
+
+
+def test_cancel_leaves_the_scene_as_it_was(widget, user, volume):
+    before = scene.node_ids()
+    user.while_waiting = lambda: len(user.progress) > 5 and user.dialog.cancel()
+    click(widget.ui.applyButton)
+    assert scene.node_ids() == before and user.errors == [] and len(user.progress) == 6
+
+
+def test_closing_the_scene_during_a_run(widget, user, volume):
+    user.while_waiting = lambda: len(user.progress) == 5 and slicer.mrmlScene.Clear()
+    click(widget.ui.applyButton)
+    assert "scene was closed" in user.errors[0] and not slicer.util.getNodesByClass("vtkMRMLSegmentationNode")
+
+
+@pytest.mark.parametrize("agrees", [False, True])
+def test_missing_packages_are_installed_only_after_asking(module, widget, user, volume, monkeypatch, agrees):
+    installed, packages = [], module.lib.packages
+    monkeypatch.setattr(packages, "find_spec", lambda name: name if installed or name != "onnxruntime" else None)
+    monkeypatch.setattr(slicer.util, "pip_install", installed.extend)
+    user.agrees = agrees
+    click(widget.ui.applyButton)
+    assert "onnxruntime" in user.questions[0] and widget.ui.resultGroup.visible == agrees == (not user.errors)
+    assert installed[:2] == ["onnxruntime>=1.19", f"numpy=={np.__version__}"] * agrees
+
+
+def test_the_editor_opens_on_the_skull_and_the_panel_follows_the_edit(widget, ui, user, volume, segmentation, result):
+    figures = ui.figuresLabel.text
+    click(ui.editButton)
+    widget.exit()
+    editor = user.editor.logic
+    assert (user.module, editor.GetSourceVolumeNode(), editor.GetCurrentSegmentID()) == (
+        "SegmentEditor",
+        volume,
+        "Skull",
+    )
+    scene.paint(editor, "Skull", scene.one_slice(result.labels, slice(7, 10)), erase=True)
+    widget.enter()
+    assert ui.figuresLabel.text != figures and "no bone" in ui.warningsLabel.text
+    user.agrees = False
+    click(ui.applyButton)
+    assert "manual corrections" in user.questions[0] and widget.logic.result(segmentation).edited
+    user.agrees = True
+    click(ui.recomputeButton)
+    assert widget.logic.result(segmentation).skull[8].any() and user.errors == []
+
+
+def test_another_volume_does_not_inherit_this_ones_result(module, ui, volume, segmentation, truth):
+    ui.inputSelector.setCurrentNode(module.lib.nodes.addScan(truth.scan))
+    assert ui.outputSelector.currentNode() is None and not ui.resultGroup.visible
+    ui.inputSelector.setCurrentNode(volume)
+    assert ui.outputSelector.currentNode() is segmentation
+
+
+def test_a_click_jumps_to_the_slice(ui, result):
+    view = slicer.mrmlScene.AddNewNodeByClass("vtkMRMLSliceNode")
+    view.SetOrientationToCoronal()
+    checks = real(ui.checkList)
+    checks.itemClicked.emit(checks.item(1))
+    assert abs(view.GetSliceOffset()) == pytest.approx(abs(result.slices_to_check[1].ras_mm[1]), abs=1e-3)
+
+
+def test_settings_have_tooltips_are_saved_and_can_be_reset(widget, user, tmp_path):
+    controls = widget.view.segment.form.controls
+    assert all(control.toolTip for control in controls.values()) and controls["band_mm"].suffix == " mm"
+    assert widget.logic.settings() == Settings() and controls["top_hat_radius_mm"].value == 0.3905
+    controls["band_mm"].value, controls["dorsal"].currentText, controls["atlases"].plainText = 0.9, "+j", "a\nb\n"
+    scene.save_and_reopen(tmp_path / "scene.mrb")
+    assert (
+        widget.logic.settings() == Settings(band_mm=0.9, dorsal="+j", atlases=("a", "b"))
+        and controls["band_mm"].value == 0.9
+    )
+    click(widget.ui.defaultsButton)
+    assert widget.logic.settings() == Settings() and controls["dorsal"].currentText == "detect"
+
+
+def test_export_asks_before_replacing_results(ui, user, folder):
+    user.path, user.agrees = folder, False
+    click(ui.exportButton)
+    assert "Replace" in user.questions[0] and not (folder / "skull.stl").exists()
+    user.agrees = True
+    click(ui.exportButton)
+    assert (folder / "skull.stl").exists() and user.errors == []
+
+
+def test_a_scanner_folder_is_loaded_with_its_warnings(widget, user, truth, tmp_path):
+    write_series(tmp_path, truth.scan.voxels, 0.9 * np.arange(18), pixel=(0.1, 0.1))[8].unlink()
+    user.path = tmp_path
+    click(widget.ui.loadFolderButton)
+    click(widget.ui.applyButton)
+    assert "missing at k = 8" in widget.ui.warningsLabel.text
+
+
+def test_a_paravision_study_is_loaded(widget, user, data):
+    user.path = data / "files" / "paravision360_study"
+    click(widget.ui.loadFolderButton)
+    assert slicer.util.arrayFromVolume(widget.ui.inputSelector.currentNode()).shape == (18, 100, 160)
+
+
+def test_a_plan_fills_the_table_and_goes_stale(widget, ui, user, volume, segmentation, result, tmp_path):
+    click(ui.simulateButton)
+    assert "no target" in user.errors.pop()
+    points = scene.targets(CENTRE_RAS, (-2, 1, 1.5))
+    ui.targetSelector.setCurrentNode(points)
+    click(ui.simulateButton)
+    table = real(ui.planTable)
+    assert user.errors == [] and table.columnCount() == 2 and "MPa (range" in table.item(0, 1).text()
+    assert len(slicer.util.getNodesByClass("vtkMRMLScalarVolumeNode")) == 3 and "Stale" not in ui.planWarningsLabel.text
+
+    for change, undo in (
+        (
+            lambda: points.SetNthControlPointPosition(1, -2, 1, 1.0),
+            lambda: points.SetNthControlPointPosition(1, -2, 1, 1.5),
+        ),
+        (
+            lambda: scene.paint(editor, "Skull", scene.one_slice(result.labels, 8), erase=True),
+            (editor := scene.editor_on(segmentation, volume)).Undo,
+        ),
+    ):
+        change()
+        settle(widget)
+        assert (
+            "Stale" in ui.planWarningsLabel.text and not table.isEnabled() and slicer.util.getNodes("*pressure*(stale)")
+        )
+        undo()
+        settle(widget)
+        assert table.isEnabled() and not slicer.util.getNodes("*(stale)")
+
+    user.path = tmp_path
+    click(ui.savePlanButton)
+    click(ui.mediumButton)
+    click(ui.entryMapCheckBox)
+    assert (tmp_path / "target_2" / "plan.json").exists() and (tmp_path / "medium.mat").exists()
+    assert slicer.util.getNode("* transmission").GetDisplayNode().GetVisibility() and user.errors == []
+    scene.save_and_reopen(tmp_path / "scene.mrb")
+    assert table.isEnabled() and "MPa (range" in table.item(0, 1).text()
+
+
+def test_a_cancelled_plan_adds_nothing(ui, user):
+    click(ui.placeButton)
+    ui.targetSelector.currentNode().AddControlPoint(CENTRE_RAS)
+    before = scene.node_ids()
+    user.while_waiting = lambda: len(user.progress) > 3 and user.dialog.cancel()
+    click(ui.simulateButton)
+    assert scene.node_ids() == before and user.errors == [] and len(user.progress) == 4
+
+
+def test_tissues_registration_and_comparison(module, ui, user, truth):
+    click(ui.tissuesButton)
+    assert "Fluid:" in ui.tissuesLabel.text
+    earlier = module.lib.nodes.addScan(truth.scan)
+    ui.referenceSelector.setCurrentNode(module.lib.segmenting.show(truth, earlier))
+    ui.templateSelector.setCurrentNode(earlier)
+    click(ui.registerButton)
+    click(ui.compareButton)
+    assert user.errors == [] and "Volume conservation" in ui.registrationLabel.text
+    assert "Brain: dice 0.9" in ui.comparisonLabel.text and "Cap:" in ui.comparisonLabel.text
+
+
+def test_a_batch_is_stepped_through_corrected_and_saved(widget, user, result, tmp_path):
+    for name in ("first", "second"):
+        mouseskull.write_result(result, tmp_path / name)
+    ui, user.path = widget.ui, tmp_path
+    click(ui.openBatchButton)
+    editor = scene.editor_on(ui.outputSelector.currentNode(), ui.inputSelector.currentNode())
+    scene.paint(editor, "Skull", scene.one_slice(result.labels, 8), erase=True)
+    user.agrees = False
+    click(ui.nextButton)
+    assert "not saved" in user.questions.pop() and ui.reviewLabel.text == "1 of 2: first"
+    click(ui.saveReviewButton)
+    click(ui.nextButton)
+    assert ui.reviewLabel.text == "2 of 2: second" and user.questions == user.errors == []
+    assert not mouseskull.read_result(tmp_path / "first").skull[8].any()
+    assert len(slicer.util.getNodesByClass("vtkMRMLScalarVolumeNode")) == 1 and not ui.nextButton.enabled

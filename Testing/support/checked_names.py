@@ -1,0 +1,49 @@
+"""Every name of Qt, CTK and the Slicer application that the module uses.
+
+Desktop Slicer cannot run in the tests, so a name must be looked up before it is added here: Qt's in
+the Qt 5.15 reference, and the others in the source file that the comment gives. From Python, only
+properties, slots, signals and Q_INVOKABLE methods of Slicer's and CTK's classes can be reached.
+"""
+
+GLOBALS = {
+    "qt.QComboBox", "qt.QDoubleSpinBox", "qt.QFormLayout", "qt.QGroupBox", "qt.QLineEdit", "qt.QPlainTextEdit",
+    "qt.QSpinBox", "qt.QTableWidgetItem", "qt.QTimer", "qt.QVBoxLayout", "qt.Qt.PlainText",
+    "qt.QFileDialog.getExistingDirectory", "qt.QFileDialog.getOpenFileName",
+    # CTK: Libs/Widgets/ctkPathLineEdit.h
+    "ctk.ctkPathLineEdit",
+    # Slicer: Base/QTGUI/qSlicerApplication.h, and QCoreApplication
+    "slicer.app.layoutManager", "slicer.app.processEvents",
+    # Slicer: Base/QTCore/qSlicerAbstractCoreModule.h
+    "slicer.modules.markups.logic",
+}  # fmt: skip
+
+MEMBERS = {
+    "QObject": {"children", "deleteLater", "objectName"},
+    "QWidget": {"close", "enabled", "layout", "maximumHeight", "toolTip", "visible"},
+    "QLayout": {"addWidget", "setContentsMargins"},
+    "QFormLayout": {"addRow"},
+    "QGroupBox": {"title"},
+    "QLabel": {"text"},
+    "QAbstractButton": {"checked", "clicked()", "toggled(bool)"},
+    "QComboBox": {"activated(int)", "addItems", "currentIndex", "currentIndexChanged(int)", "currentText", "findText"},
+    "QAbstractSpinBox": {"keyboardTracking"},
+    "QSpinBox": {"setRange", "suffix", "value", "valueChanged(int)"},
+    "QDoubleSpinBox": {"decimals", "setRange", "singleStep", "suffix", "value", "valueChanged(double)"},
+    "QLineEdit": {"text", "textChanged(QString)"},
+    "QPlainTextEdit": {"plainText", "textChanged()"},
+    "QListWidget": {"addItems", "clear", "itemClicked(QListWidgetItem*)", "row"},
+    "QTableWidget": {
+        "cellClicked(int,int)", "columnCount", "resizeColumnsToContents", "rowCount", "setHorizontalHeaderLabels",
+        "setItem", "setVerticalHeaderLabels",
+    },
+    "QProgressDialog": {"autoClose", "autoReset", "labelText", "value", "wasCanceled", "windowTitle"},
+    "QTimer": {"interval", "setSingleShot", "start", "stop", "timeout()"},
+    # CTK: Libs/Widgets/ctkPathLineEdit.h
+    "ctkPathLineEdit": {"currentPath", "currentPathChanged(QString)"},
+    # Slicer: Libs/MRML/Widgets/qMRMLNodeComboBox.h
+    "qMRMLNodeComboBox": {
+        "currentNode", "currentNodeChanged(vtkMRMLNode*)", "noneEnabled", "setCurrentNode", "setMRMLScene",
+    },
+    # Slicer: Modules/Loadable/Segmentations/Widgets/qMRMLSegmentEditorWidget.h
+    "qMRMLSegmentEditorWidget": {"setCurrentSegmentID", "setSegmentationNode", "setSourceVolumeNode"},
+}  # fmt: skip

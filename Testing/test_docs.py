@@ -1,0 +1,84 @@
+"""The manual's examples run, and its tables and links are true."""
+
+import re
+import shlex
+from dataclasses import fields, replace
+from pathlib import Path
+
+import pytest
+
+import mouseskull
+from mouseskull.cli.main import COMMANDS, _join_axes, build_parser
+from support.heads import save
+
+ROOT = Path(__file__).parents[1]
+PAGES = {path: path.read_text(encoding="utf-8") for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}
+# Full searches and trainings take minutes, so these are cut short.
+SHORTENED = {"train": ["--steps", "1"], "tune": ["--largest", "2"]}
+
+
+def blocks(language, page=""):
+    return [
+        block
+        for path, text in PAGES.items()
+        if path.name.startswith(page)
+        for block in re.findall(rf"```{language}\n(.*?)```", text, re.S)
+    ]
+
+
+COMMAND_LINES = [line for block in blocks("sh") for line in block.splitlines() if line.startswith("mouseskull ")]
+
+
+@pytest.fixture(scope="module")
+def laboratory(truth, result, tmp_path_factory):
+    """A folder with the files that the examples name."""
+    folder = tmp_path_factory.mktemp("laboratory")
+    (folder / "study").mkdir()
+    volumes = {"scan": truth.scan.voxels, "study/mouse": truth.scan.voxels, "template": truth.scan.voxels * truth.brain}
+    for name, voxels in (volumes | {"regions": truth.labels, "reference": truth.labels}).items():
+        save(replace(truth.scan, voxels=voxels), folder / f"{name}.nii.gz")
+    for name in ("result", "first", "second", "third"):
+        mouseskull.write_result(result, folder / name)
+    return folder
+
+
+@pytest.mark.parametrize("line", COMMAND_LINES)
+def test_each_command_runs(command, laboratory, monkeypatch, line):
+    arguments = shlex.split(line)[1:]
+    if arguments[0] == "train":
+        pytest.importorskip("torch", reason="needs the train extra")
+    monkeypatch.chdir(laboratory)
+    done = command(*arguments, *SHORTENED.get(arguments[0], ()), "--overwrite")
+    assert done.status == 0, done.err
+
+
+@pytest.mark.parametrize("block", blocks("python", "python.md"), ids=["first steps", "cluster"])
+def test_each_python_example_runs(laboratory, monkeypatch, capsys, block):
+    monkeypatch.chdir(laboratory)
+    exec(block, {"__name__": "__main__"})
+    assert re.search(r"^0\.\d|\['ok'\]", capsys.readouterr().out)
+
+
+def test_every_command_has_an_example():
+    shown = {build_parser().parse_args(_join_axes(shlex.split(line)[1:])).run for line in COMMAND_LINES}
+    assert {module.__name__ for module in COMMANDS if module.run not in shown} <= {"mouseskull.cli.demo"}
+
+
+@pytest.mark.parametrize("kind", [mouseskull.Settings, mouseskull.PlanSettings, mouseskull.Transducer])
+def test_every_setting_is_listed_with_its_default(kind):
+    manual = "".join(PAGES.values())
+    for entry in fields(kind):
+        default = f" {entry.default:g} |" if isinstance(entry.default, int | float) else ""
+        assert f"| `{entry.name}` |{default}" in manual
+
+
+def test_every_link_leads_somewhere():
+    for path, text in PAGES.items():
+        for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
+            linked = (path.parent / target).resolve() if target else path
+            assert linked.exists(), (path.name, target)
+            headings = re.findall(r"^#+ (.*)", PAGES.get(linked, ""), re.M)
+            assert not anchor or anchor in [heading.lower().replace(" ", "-") for heading in headings], (
+                path.name,
+                anchor,
+            )
