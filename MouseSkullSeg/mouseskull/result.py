@@ -14,7 +14,7 @@ from .segments import Segment
 from .settings import Settings
 from .skull.continuous import ContinuousHead, make_continuous
 from .skull.measure import measure
-from .skull.plausibility import implausible
+from .skull.plausibility import implausible, is_cut
 from .skull.roof import Roof, find_roof
 
 BRAIN, SKULL = 1, 2
@@ -75,7 +75,8 @@ class Result:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return self.doubts + self.input_warnings
+        partial = ("The scan covers only part of the brain, so the volumes are of that part alone.",)
+        return self.doubts + partial * is_cut(self.frame.upright(self.brain), self.roof) + self.input_warnings
 
     def with_edits(self, brain: Mask, skull: Mask) -> "Result":
         """Follow corrections: changed voxels become all bone or none, and the rest keep their fractions."""

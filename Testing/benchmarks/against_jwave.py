@@ -53,7 +53,7 @@ def bowl_on_grid():
 
 def full_wave(speed, density):
     """The steady amplitude around the target, and the processor's seconds."""
-    domain = Domain(SHAPE, tuple(STEPS_MM / 1000))
+    domain = Domain(SHAPE, tuple((STEPS_MM / 1000).tolist()))
     step_s = 1e-6 / BOWL.frequency_mhz / STEPS_PER_PERIOD
     face = jnp.asarray(bowl_on_grid()[..., None])
 
@@ -90,7 +90,10 @@ def on_grid(result, target):
     return 1 / np.sqrt(density * compliance), density
 
 
-def compare(name, result, target_ras, water_peak):
+def compare(name, result, near_ras, water_peak):
+    # On a voxel's centre, so that no interpolation blurs the bone: soft faces let several percent more through.
+    voxel = np.rint(np.linalg.solve(result.scan.affine, [*near_ras, 1]))
+    target_ras = (result.scan.affine @ voxel)[:3]
     start = time.process_time()
     answers = plan(replace(result), target_ras, BOWL, LOSSLESS).answers
     ours = time.process_time() - start
@@ -113,9 +116,9 @@ def compare(name, result, target_ras, water_peak):
 def main():
     field, seconds = full_wave(*(np.full(SHAPE, value, np.float32) for value in (1500, 1000)))
     print(f"Water: {seconds:.0f} s", flush=True)
-    plate, top = flat_plate(0.3, spacing=(0.1, 0.1, 0.1), size_mm=(14, 11, 14))
+    plate, top = flat_plate(0.3, spacing=(0.1, 0.05, 0.1), size_mm=(14, 11, 14))
     compare("Flat plate, for which the planner is exact", plate, (-2, -2, top - DEPTH_MM), field.max())
-    phantom = make_phantom(protocol=Protocol(shape=(32, 160, 160), spacing=(0.5, 0.1, 0.1)))
+    phantom = make_phantom(protocol=Protocol(shape=(32, 256, 160), spacing=(0.5, 0.05, 0.1)))
     compare("Curved skull", phantom, (1.5, 0, 4.4 - DEPTH_MM), field.max())
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import ndimage as ndi
 
 from ..arrays import Image, Labels, Mask, Spacing
-from ..enhance.shading import gain_field, shading
+from ..enhance.shading import gain_field, trend
 
 CLASSES, ITERATIONS = 4, 8
 GAIN_RADIUS_MM = 4.0
@@ -13,7 +13,8 @@ NEIGHBOUR_WEIGHT = 0.02
 
 def fuzzy_classes(image: Image, likely_brain: Mask, spacing: Spacing) -> tuple[Labels, Image]:
     """Classes numbered from the darkest, and the image divided by the gain. The brain starts the gain off at 1."""
-    gain = shading(image, likely_brain, spacing, GAIN_RADIUS_MM)
+    image = image / trend(image, likely_brain)
+    gain = np.ones_like(image)
     means = np.array([0.1, 0.5, 1.0, 1.6], np.float32)[:, None, None, None]
     window = [1, *(3 if step < 0.3 else 1 for step in spacing)]
     disagreement = np.zeros((CLASSES, 1, 1, 1), np.float32)

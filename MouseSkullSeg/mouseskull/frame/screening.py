@@ -4,9 +4,8 @@ import numpy as np
 
 from ..arrays import Image, Mask, Spacing
 from ..errors import InputError
-from ..morphology import dilate, disc
+from ..morphology import ball, dilate
 from ..scan import Scan, check_size
-from .axes import SliceView
 
 MIN_SLICES, MIN_PIXELS = 3, 16
 
@@ -59,11 +58,11 @@ def _refuse_label_map(scan: Scan, sample: Image) -> None:
 
 
 def refuse_stripped(name: str, signal: Image, brain: Mask, spacing: Spacing) -> None:
-    """Even air gives noise, so exact zeros all around the brain mean that a mask was applied."""
-    view = SliceView(spacing)
-    stack = view(brain)
-    around = dilate(stack, disc(1.5, view.spacing)) & ~dilate(stack, disc(0.6, view.spacing))
-    if around.any() and np.mean(view(signal)[around] <= 0) > 0.9:
+    """Even air gives noise, so one and the same value all around the brain means that a mask was applied."""
+    sparse = tuple(slice(None, None, max(1, int(0.2 / step))) for step in spacing)
+    coarse = [step * part.step for step, part in zip(spacing, sparse, strict=True)]
+    around = signal[sparse][dilate(brain[sparse], ball(1.5, coarse)) & ~dilate(brain[sparse], ball(0.6, coarse))]
+    if around.size and np.mean(around == np.median(around)) > 0.9:
         raise InputError(
             f"{name} is already stripped of its skull, with nothing around the brain; give the unmasked scan."
         )

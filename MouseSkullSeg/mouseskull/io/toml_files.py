@@ -55,4 +55,4 @@ def _decode(raw: bytes) -> str:
         if not all(line.split(b"#")[0].isascii() for line in raw.splitlines()):
             raise
         text = raw.decode("ascii", "ignore")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\N{NO-BREAK SPACE}", " ")

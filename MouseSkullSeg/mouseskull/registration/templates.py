@@ -39,7 +39,8 @@ def masked(source: Result | Scan | str | PathLike[str]) -> MaskedScan:
 
 
 def _already_stripped(scan: Scan) -> MaskedScan | None:
-    brain = usable_signal(scan)[0] > 1e-4
+    signal = usable_signal(scan)[0]
+    brain = signal != np.median(signal[[0, -1]][:, [0, -1]])
     if brain.mean() > 0.75:
         return None
     brain = fill_slices(largest_pieces(brain))

@@ -7,7 +7,7 @@ from ..arrays import Labels
 from ..frame.axes import SliceView
 from ..morphology import bounding_box
 from ..result import Result
-from .canvas import ALERT, FAINT, INK, PAPER, colour_bar, coloured, enlarged, grey, outline, picture, wrap, write
+from .canvas import ALERT, FAINT, INK, PAPER, colour_bar, coloured, enlarged, font, grey, outline, picture, wrap, write
 from .summary import THICKNESS_RANGE_MM, summary_lines
 
 WIDTH, MARGIN, TILE, COLUMNS, ROWS = 1640, 16, 410, 3, 3
@@ -64,6 +64,7 @@ def _slices(result: Result) -> list[Pillow.Image]:
         rgb[edge & (enlarged(assumed[index][box], size) > 0.2)] = ASSUMED_LINE
         tiles.append(picture(rgb))
         label = f"{frame.slice_axis[1]} = {stored[index]}" + ", check" * (index in flagged)
+        tiles[-1].paste(PAPER, (0, 0, 12 + round(font(15).getlength(label)), 25))
         write(tiles[-1], 6, 4, label, 15, ALERT if index in flagged else INK)
     return tiles
 

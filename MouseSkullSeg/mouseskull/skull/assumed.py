@@ -31,9 +31,14 @@ def unseen_surface(image: Image, bone: Image, roof: Roof) -> Mask:
     unseen = (beyond < FAINTEST_SCALP * beneath) & roof.over_brain & (roof.cosine > STEEPEST_COSINE)
     # Specks of either kind are noise, or a drop of fluid on a bare skull.
     unseen = (smooth_within(unseen.astype(np.float32), roof.over_brain, 0.5, roof.spacing) > 0.4) & roof.over_brain
-    patches, _ = ndi.label(unseen)
+    unseen = _large_patches(unseen, roof)
+    return roof.over_brain & ~_large_patches(~unseen, roof) | unseen
+
+
+def _large_patches(lines: Mask, roof: Roof) -> Mask:
+    patches, _ = ndi.label(lines)
     areas = np.bincount(patches.ravel()) * roof.spacing[0] * roof.spacing[2]
-    return np.asarray(unseen & (areas[patches] >= SMALLEST_AREA_MM2))
+    return np.asarray(lines & (areas[patches] >= SMALLEST_AREA_MM2))
 
 
 def assume_thickness(bone: Image, roof: Roof, lines: Mask, thickness_mm: float) -> tuple[Image, Mask]:

@@ -22,9 +22,7 @@ def implausible(image: Image, labels: Labels, roof: Roof, figures: Mapping[str, 
     if not brain.any():
         yield "There is no brain in the segmentation; segment again, or draw it."
         return
-    volume, cut = figures["brain_volume_mm3"], _is_cut(brain, roof)
-    if cut:
-        yield "The scan covers only part of the brain, so the volumes are of that part alone."
+    volume, cut = figures["brain_volume_mm3"], is_cut(brain, roof)
     if volume > BRAIN_RANGE_MM3[1] or (volume < BRAIN_RANGE_MM3[0] and not cut):
         yield (
             f"The brain's volume, {volume:.0f} mm³, is outside an adult mouse's {BRAIN_RANGE_MM3[0]} to"
@@ -48,7 +46,7 @@ def implausible(image: Image, labels: Labels, roof: Roof, figures: Mapping[str, 
             yield "The roof is hardly darker than the brain, so its thickness is unreliable; check the skull's outline."
 
 
-def _is_cut(brain: Mask, roof: Roof) -> bool:
+def is_cut(brain: Mask, roof: Roof) -> bool:
     faces = (
         brain.take(end, axis).sum() * np.prod(roof.spacing) / roof.spacing[axis] for axis in range(3) for end in (0, -1)
     )

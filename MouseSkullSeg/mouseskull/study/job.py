@@ -1,6 +1,9 @@
 """One scan of a study. This runs in a worker, perhaps on another machine that shares the folders."""
 
+import multiprocessing
 import os
+import signal
+import threading
 from pathlib import Path
 from typing import Any
 
@@ -17,9 +20,17 @@ Row = dict[str, Any]
 THUMBNAILS = ".thumbnails"
 
 
-def use_one_thread() -> None:
-    """Each worker has a core of its own."""
+def start_worker() -> None:
+    """Each worker has a core of its own, leaves Ctrl-C to its parent, and does not outlive it."""
     os.environ["MOUSESKULL_THREADS"] = "1"
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def follow_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=follow_parent, daemon=True).start()
 
 
 def run_job(source: Path, folder: Path, settings: Settings, overwrite: bool) -> Row:

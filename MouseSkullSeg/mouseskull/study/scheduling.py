@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, ProcessPoolExecutor, wait
 from typing import Any
 
-from .job import Row, use_one_thread
+from .job import Row, start_worker
 
 Job = tuple[str, tuple[Any, ...]]
 """A key, and the arguments of the work."""
@@ -40,7 +40,7 @@ def _drain(
     """Work through `waiting` until it is empty or the executor breaks."""
     # Forking would copy the locks of onnxruntime's and ITK's threads in whatever state they are.
     executor = given or ProcessPoolExecutor(
-        min(workers, len(waiting)), multiprocessing.get_context("spawn"), use_one_thread
+        min(workers, len(waiting)), multiprocessing.get_context("spawn"), start_worker
     )
     running: dict[Future[Row], Job] = {}
     try:

@@ -16,7 +16,8 @@ from ..progress import Tick
 
 BATCH = 8
 CHECKPOINT_STEPS = 500
-Sampler = Callable[[np.random.Generator], tuple[Image, Image]]
+Sampler = Callable[[np.random.Generator, float], tuple[Image, Image]]
+"""Gives inputs and targets, and is told what share of the training is done."""
 Loss = Callable[[Tensor, Tensor, Tensor], Tensor]
 """Of inputs, outputs and targets."""
 
@@ -44,7 +45,7 @@ def train(
             tick(step / steps)
         rng = np.random.default_rng([0, step])
         inputs, targets = (
-            torch.from_numpy(np.stack(part)) for part in zip(*(draw(rng) for _ in range(BATCH)), strict=True)
+            torch.from_numpy(np.stack(part)) for part in zip(*(draw(rng, step / steps) for _ in range(BATCH)), strict=True)
         )
         for group in optimiser.param_groups:
             group["lr"] = rate * min((step + 1) / min(200, steps / 10), 1, 2 * (1 - step / steps))

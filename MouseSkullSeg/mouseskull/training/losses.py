@@ -11,24 +11,26 @@ ANALYTIC, ROUGHNESS = 1.0, 1.0
 def fraction_loss(outputs: Tensor, targets: Tensor, weight: Tensor | float = 1.0) -> Tensor:
     """Cross-entropy and Dice of (other, brain, bone) logits against brain and bone fractions.
 
-    Dice takes its squared form. The plain one is least for all-or-nothing answers, and would spoil the fractions.
+    Dice takes its squared form, and no gradient flows through its denominator. The plain form is least for
+    all-or-nothing answers, and the denominator's pull makes every roof too thick.
     """
     truth = torch.cat([(1 - targets[:, :2].sum(1, keepdim=True)).clamp(min=0), targets[:, :2]], 1)
     logarithms = outputs[:, :3].log_softmax(1)
     entropy = (weight * (torch.xlogy(truth, truth) - truth * logarithms)).sum(1).mean()
     found, true = logarithms[:, 1:].exp(), truth[:, 1:]
-    dice = (weight * (found - true) ** 2).sum((0, 2, 3)) / ((weight * (found**2 + true**2)).sum((0, 2, 3)) + 1)
+    size = (weight * (found.detach() ** 2 + true**2)).sum((0, 2, 3)) + 1
+    dice = (weight * (found - true) ** 2).sum((0, 2, 3)) / size
     return 3 * entropy + dice.sum()
 
 
 def segmentation_loss(inputs: Tensor, outputs: Tensor, targets: Tensor) -> Tensor:
     """Fractions, with the roof counted twice, and each brain pixel's place in the head.
 
-    A fifth target channel, if there is one, is 0 where the fractions are not to be trusted.
+    A fifth target channel, if there is one, weights each pixel's fractions.
     """
-    brain, dorsal, trust = targets[:, :1], targets[:, 3:4], targets[:, 4:].prod(1, keepdim=True)
+    brain, dorsal, weight = targets[:, :1], targets[:, 3:4], targets[:, 4:].prod(1, keepdim=True)
     misplaced = nn.functional.smooth_l1_loss(outputs[:, 3:], targets[:, 2:4], reduction="none", beta=0.1)
-    fractions = fraction_loss(outputs, targets, trust * (0.7 + 0.7 * (dorsal > 0)))
+    fractions = fraction_loss(outputs, targets, weight * (0.7 + 0.7 * (dorsal > 0)))
     return fractions + 0.4 * (misplaced * brain).sum() / (brain.sum() + 1)
 
 

@@ -10,17 +10,27 @@ from ..network.inputs import COORDINATE_UNIT_MM, brightness, compress, resize
 from ..simulate.contrast import CONTRASTS, tissue_signals
 from ..simulate.head import Tissue
 from ..simulate.scanner import acquire, surface_coil
+from ..simulate.shapes import ramp
 from ..simulate.slicing import head_coordinates
 
 CROP = 128
+HARD_FROM = 16000 / 27000
 FATTY = [Tissue.FAT, Tissue.MARROW]
 
 
-def draw_sample(pool: list[tuple[Path, Vector]], rng: np.random.Generator) -> tuple[Image, Image]:
-    """Inputs (three slices, brain hint) and targets (brain, braincase, rostral, dorsal)."""
-    path, to_head = pool[rng.integers(len(pool))]
-    stack = np.load(path, mmap_mode="r")
-    centre = int(rng.integers(len(stack))) if rng.random() < 0.4 else int(rng.integers(1, len(stack) - 1))
+def draw_sample(pool: list[tuple[Path, Vector]], rng: np.random.Generator, done: float) -> tuple[Image, Image]:
+    """Inputs (three slices, brain hint) and targets (brain, braincase, rostral, dorsal).
+
+    Late in training, samples dwell on what is nearly as dark as bone and is none: the layer on top of the skull, and what fills
+    an opening. They have a fifth target, the pixel's weight.
+    """
+    hard = done >= HARD_FROM
+    for _ in range(15 if hard and rng.random() < 0.12 else 1):
+        path, to_head = pool[rng.integers(len(pool))]
+        stack = np.load(path, mmap_mode="r")
+        centre = int(rng.integers(len(stack))) if rng.random() < 0.4 else int(rng.integers(1, len(stack) - 1))
+        if stack[centre, Tissue.WOUND].max() > 200:
+            break
     chosen = np.clip(centre + np.array([-1, 0, 1]) * rng.choice([-1, 1]), 0, len(stack) - 1)
     row, column = rng.integers(0, stack.shape[2] - CROP + 1, 2)
     layers = stack[chosen, :, row : row + CROP, column : column + CROP]
@@ -29,13 +39,16 @@ def draw_sample(pool: list[tuple[Path, Vector]], rng: np.random.Generator) -> tu
     coordinates = head_coordinates(
         np.column_stack([to_head[:, :3], to_head @ [centre, row, column, 1]]), (1, CROP, CROP)
     )
-    image = _image(layers[:, : len(Tissue)], coordinates, float(np.linalg.norm(to_head[:, 1])), rng)
+    image = _image(layers[:, : len(Tissue)], coordinates, float(np.linalg.norm(to_head[:, 1])), rng, hard)
     image[chosen == centre] = image[1]
     truth = layers[1, len(Tissue) :].astype(np.float32) / 255
     if rng.random() < 0.015 and layers[1, len(Tissue)].any():
         # A scan stripped of its skull must be recognised, so that it can be refused for the right reason.
         image[layers[:, len(Tissue)] < 128], truth[1] = -1, 0
     both = np.concatenate([image, brain_hint(truth[0], rng)[None], truth, coordinates[:2, 0] / COORDINATE_UNIT_MM])
+    if hard:
+        opening = layers[1, Tissue.WOUND, None] / np.float32(255)
+        both = np.concatenate([both, 1 + 4 * opening + ramp(coordinates[1], 1.5, 2.2)])
     _narrow_field(both, rng)
     if rng.random() < 0.5:
         both = both[:, :, ::-1]
@@ -44,9 +57,15 @@ def draw_sample(pool: list[tuple[Path, Vector]], rng: np.random.Generator) -> tu
     return both[:4], both[4:]
 
 
-def _image(shares: np.ndarray, coordinates: Vector, pixel_mm: float, rng: np.random.Generator) -> Image:
+def _image(shares: np.ndarray, coordinates: Vector, pixel_mm: float, rng: np.random.Generator, hard: bool) -> Image:
     contrast = str(rng.choice(CONTRASTS, p=[0.5, 0.2, 0.15, 0.15]))
     signals = tissue_signals(contrast, rng) / 255
+    if hard:
+        muscle = signals[[Tissue.MUSCLE_DARK, Tissue.MUSCLE_BRIGHT]].mean()
+        if rng.random() < 0.7:
+            signals[Tissue.PERIOSTEUM] = muscle * rng.uniform(0.75, 1.15)
+        if rng.random() < 0.5:
+            signals[Tissue.WOUND] = max(muscle, 0.22 / 255)
     if rng.random() < 0.1:
         signals *= np.exp(rng.normal(0, 0.3, len(signals))).astype(np.float32)
     weights = shares.reshape(3, len(Tissue), -1).astype(np.float32)
