@@ -117,6 +117,7 @@ set(MODULE_PYTHON_SCRIPTS
   mouseskull/skull/continuous.py
   mouseskull/skull/dark_structures.py
   mouseskull/skull/measure.py
+  mouseskull/skull/openings.py
   mouseskull/skull/pieces.py
   mouseskull/skull/plausibility.py
   mouseskull/skull/roof.py

@@ -1,7 +1,7 @@
 """Compare the planner with j-Wave, a full-wave solver, in the same lossless media.
 
-Run it in an environment of its own, made with `pip install . jwave==0.2.1`. Three runs of j-Wave are
-made: water, a flat plate that shows whether its grid resolves bone, and the phantom's curved skull.
+Run it in an environment of its own, made with `pip install . jwave==0.2.1`. Four runs of j-Wave are
+made: water, a flat plate that shows whether its grid resolves bone, the phantom's curved skull, and its cap.
 """
 
 import sys
@@ -120,6 +120,10 @@ def main():
     compare("Flat plate, for which the planner is exact", plate, (-2, -2, top - DEPTH_MM), field.max())
     phantom = make_phantom(protocol=Protocol(shape=(32, 256, 160), spacing=(0.5, 0.05, 0.1)))
     compare("Curved skull", phantom, (1.5, 0, 4.4 - DEPTH_MM), field.max())
+    # The lower walls' echoes ripple j-Wave's long focus, and its highest crest can lie a crest away.
+    rows = np.arange(phantom.labels.shape[1])[:, None]
+    cap = phantom.skull_fraction * (phantom.scan.affine[2, 1] * rows + phantom.scan.affine[2, 3] > 4.4 - DEPTH_MM)
+    compare("Its cap alone", replace(phantom, skull_fraction=cap), (1.5, 0, 4.4 - DEPTH_MM), field.max())
 
 
 if __name__ == "__main__":

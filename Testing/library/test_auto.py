@@ -3,12 +3,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy import ndimage as ndi
+from support.plates import flat_plate
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
 from mouseskull import Cancelled, segment
 from mouseskull.evaluation.scores import score
 from mouseskull.simulate.individual import Individual
 from mouseskull.skull.continuous import make_continuous
+from mouseskull.skull.openings import find_openings
 from mouseskull.surfaces import THICKNESS, skull_surface
 from support.heads import dice, phantom
 
@@ -37,6 +39,19 @@ def test_a_craniotomy_stays_open_and_is_pointed_out():
     assert hole.sum() > 20 and truth.roof.crossed(upright(result.skull_fraction))[hole].mean() < 0.03
     assert any("no bone" in warning for warning in result.warnings)
     assert hole[result.slices_to_check[0].index].any()
+
+
+@pytest.mark.parametrize(
+    ("signal", "is_open"), [((0.35, 0.35, 0.35), True), ((0.3, 0.6, 0.6), False)], ids=["muscle", "thin bone"]
+)
+def test_a_thin_line_is_an_opening_only_where_the_signal_has_no_dip(signal, is_open):
+    plate, _ = flat_plate(0.3, size_mm=(8, 10, 8))
+    roof, bone = plate.roof, plate.frame.upright(plate.skull_fraction).copy()
+    image, first = np.where(plate.frame.upright(plate.brain), 1, 0.6 - 0.55 * bone), roof.top[0, 0] + 1
+    image[5:11, first : first + 3, 25:55] = np.array(signal)[:, None]
+    bone[5:11, first + 1 :, 25:55] = 0
+    lines = find_openings(image, bone, roof)
+    assert lines[6:10, 30:50].all() == is_open == lines.any() and not lines[:4].any()
 
 
 def test_an_unseen_surface_is_assumed_there_and_only_there():

@@ -6,7 +6,7 @@ import pytest
 from mouseskull import PlanSettings, Transducer, plan
 from mouseskull.ultrasound.bowl import Bowl
 from mouseskull.ultrasound.media import Medium, plate_transmission
-from mouseskull.ultrasound.propagation import Sheet, propagate, sheet_lines
+from mouseskull.ultrasound.propagation import Plate, Sheet, propagate, sheet_lines
 from support.plates import flat_plate
 
 WATER, BONE = Medium(1500, 1000), Medium(2800, 1850)
@@ -32,7 +32,7 @@ def oneil(z, wavenumber, half_aperture, radius):
 def flat_sheet(bowl, distance):
     lateral = sheet_lines(bowl, distance)
     zeros = np.zeros((len(lateral),) * 2)
-    return Sheet(lateral, zeros - distance, np.stack([zeros, zeros, zeros + 1], -1), zeros)
+    return Sheet(lateral, zeros - distance, np.stack([zeros, zeros, zeros + 1], -1))
 
 
 @pytest.mark.parametrize("frequency", [1.0, 1.5])
@@ -65,7 +65,8 @@ def benchmark_4():
     bowl = Bowl(Transducer(frequency_mhz=0.5, aperture_mm=64, radius_mm=64), WATER)
     cortex = Medium(2800, 1850, 8)
     layers = [(Medium(1610, 1090, 0.4), 4), (cortex, 1.5), (Medium(2300, 1700, 16), 4), (cortex, 1)]
-    (waves,), _ = propagate(bowl, flat_sheet(bowl, 64 - 36.5), [lambda thickness: layers], Medium(1560, 1040, 0.6))
+    sheet = flat_sheet(bowl, 64 - 36.5)
+    (waves,), _ = propagate(bowl, sheet, [Plate(lambda nominal: layers, 0 * sheet.depth)], Medium(1560, 1040, 0.6))
     return waves.pressure(np.arange(-30, 31) / 2, np.zeros(1), np.arange(74, 200) / 2 - 64)[..., 0] * 1500 * 0.04
 
 

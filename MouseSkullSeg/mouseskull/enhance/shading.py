@@ -24,7 +24,9 @@ def gain_field(image: Image, model: Image, weight: Image, spacing: Spacing, radi
 def trend(image: Image, mask: Mask) -> Image:
     """A coil's steep fall-off, as a quadratic in the logarithm. Local means alone would flatten it at the mask's edge."""
     axes = np.ix_(*(np.linspace(-1, 1, size, dtype=np.float32) for size in image.shape))
-    terms = [first * second for first, second in combinations_with_replacement((np.ones((1, 1, 1), np.float32), *axes), 2)]
+    terms = [
+        first * second for first, second in combinations_with_replacement((np.ones((1, 1, 1), np.float32), *axes), 2)
+    ]
     sample = tuple(index[:: len(index) // 20000 + 1] for index in np.nonzero(mask))
     design = np.column_stack([np.broadcast_to(term, image.shape)[sample] for term in terms])
     values = np.log(np.maximum(image[sample], 0.05 * np.median(image[sample]) + 1e-9))

@@ -78,7 +78,7 @@ def _possible_scales(scan: Scan, settings: Settings) -> list[float]:
 
 def _is_head(sighting: Sighting) -> bool:
     sized = sighting.section_mm2 > 15 and sighting.volume_mm3 > 30
-    return sized and sighting.confidence > 0.88 and sighting.misfit_mm < 1.7 and sighting.order > 0.4
+    return sized and sighting.confidence > 0.9 and sighting.misfit_mm < 1.7 and sighting.order > 0.4
 
 
 def _is_plainly_a_mouse(sighting: Sighting) -> bool:

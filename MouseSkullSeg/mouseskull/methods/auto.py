@@ -10,6 +10,7 @@ from ..network.model import Model
 from ..progress import Stages
 from ..settings import Settings
 from ..skull.assumed import COARSEST_MM, assume_thickness, unseen_surface
+from ..skull.openings import cut_openings, find_openings
 from ..skull.roof import find_roof
 from .found import Found
 
@@ -30,7 +31,7 @@ def auto(
     found.intermediates = {"network_brain": view(fractions.brain), "network_bone": view(fractions.bone)}
     if found.brain.any():
         with stages("Checking the outer surface", 0.9):
-            _assume_where_unseen(found, image, spacing, settings.assumed_thickness_mm)
+            _check_roof(found, image, spacing, settings.assumed_thickness_mm)
     return found
 
 
@@ -45,7 +46,7 @@ def _tidy(fractions: Fractions, brain: Mask | None, spacing: Spacing) -> tuple[M
     return brain, np.where(beside & (bone >= FAINTEST_FRACTION), bone, 0).astype(np.float32)
 
 
-def _assume_where_unseen(found: Found, image: Image, spacing: Spacing, thickness_mm: float) -> None:
+def _check_roof(found: Found, image: Image, spacing: Spacing, thickness_mm: float) -> None:
     roof = find_roof(found.brain, spacing)
     typical = f"a typical thickness of {thickness_mm:g} mm is assumed"
     if spacing[1] > COARSEST_MM:
@@ -57,6 +58,13 @@ def _assume_where_unseen(found: Found, image: Image, spacing: Spacing, thickness
         )
         return
     unseen = unseen_surface(image, found.bone, roof)
+    openings = find_openings(image, found.bone, roof) & ~unseen
+    if (openings & roof.window).any():
+        found.bone = cut_openings(found.bone, roof, openings)
+        found.doubts.append(
+            f"About {openings.sum() * spacing[0] * spacing[2]:.0f} mm² of the roof looks like an opening, and was left"
+            " with no bone; draw the bone in if it is there."
+        )
     if unseen.any():
         found.bone, found.assumed = assume_thickness(found.bone, roof, unseen, thickness_mm)
         share = unseen.sum() / roof.over_brain.sum()

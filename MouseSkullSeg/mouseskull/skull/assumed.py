@@ -4,7 +4,7 @@ import numpy as np
 from scipy import ndimage as ndi
 
 from ..arrays import Image, Labels, Mask
-from .roof import Roof, smooth_within
+from .roof import Roof, large_patches, smooth_within
 
 COARSEST_MM = 0.15
 """Voxels taller than this hide a typical roof within one of them."""
@@ -19,10 +19,7 @@ def unseen_surface(image: Image, bone: Image, roof: Roof) -> Mask:
     step = roof.spacing[1]
 
     def profile(start: Labels, from_mm: float, to_mm: float) -> Image:
-        offsets = np.arange(round(from_mm / step), round(to_mm / step) + 1)
-        rows = start[:, None] + offsets[:, None]
-        values = np.take_along_axis(image, np.clip(rows, 0, image.shape[1] - 1), 1) * (rows < image.shape[1])
-        return smooth_within(values.swapaxes(0, 1), roof.over_brain, 0.35, roof.spacing)
+        return smooth_within(roof.profile(image, start, from_mm, to_mm), roof.over_brain, 0.35, roof.spacing)
 
     floor = np.percentile(ndi.uniform_filter(image[roof.over_brain.any(1)], (1, 5, 5))[:, ::3, ::3], 8)
     outer = roof.lining + np.rint(roof.crossed(bone) / step).astype(int)
@@ -30,15 +27,9 @@ def unseen_surface(image: Image, bone: Image, roof: Roof) -> Mask:
     beneath = profile(roof.top, -0.7, -0.3).mean(0) - floor
     unseen = (beyond < FAINTEST_SCALP * beneath) & roof.over_brain & (roof.cosine > STEEPEST_COSINE)
     # Specks of either kind are noise, or a drop of fluid on a bare skull.
-    unseen = (smooth_within(unseen.astype(np.float32), roof.over_brain, 0.5, roof.spacing) > 0.4) & roof.over_brain
-    unseen = _large_patches(unseen, roof)
-    return roof.over_brain & ~_large_patches(~unseen, roof) | unseen
-
-
-def _large_patches(lines: Mask, roof: Roof) -> Mask:
-    patches, _ = ndi.label(lines)
-    areas = np.bincount(patches.ravel()) * roof.spacing[0] * roof.spacing[2]
-    return np.asarray(lines & (areas[patches] >= SMALLEST_AREA_MM2))
+    unseen = (smooth_within(unseen.astype(np.float32), roof.over_brain, 0.5, roof.spacing) > 0.25) & roof.over_brain
+    unseen = large_patches(unseen, roof, SMALLEST_AREA_MM2)
+    return roof.over_brain & ~large_patches(~unseen, roof, SMALLEST_AREA_MM2) | unseen
 
 
 def assume_thickness(bone: Image, roof: Roof, lines: Mask, thickness_mm: float) -> tuple[Image, Mask]:

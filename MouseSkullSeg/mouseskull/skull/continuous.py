@@ -4,6 +4,7 @@ Blending two slices in place would smear a sloping roof into two faint steps. So
 first slid, within its plane, to where the brain's outline lies at the wanted depth.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +15,7 @@ from ..frame.axes import SliceView
 from ..morphology import bounding_box, signed_distance
 
 STEP_MM = 0.125
-MARGIN_MM = 1.5
+MARGIN_MM, DEEPEST_MM = 1.5, 0.5
 STEEPEST_SLIDE = 2.5
 """Outlines that move more than this many slice steps belong to a surface that lies along the slices."""
 
@@ -60,8 +61,11 @@ def make_continuous(brain: Mask, bone: Image, assumed: Mask, spacing: Spacing) -
     filled[::factor] = layers
     for index in range(len(brain) - 1):
         around = outlines[np.clip(np.arange(index - 1, index + 3), 0, len(brain) - 1)]
-        for part in range(1, factor):
-            filled[index * factor + part] = _between(layers[index : index + 2], around, part / factor, view.spacing)
+        if factor > 1:
+            shares = np.arange(1, factor) / factor
+            filled[index * factor + 1 : (index + 1) * factor] = list(
+                _between(layers[index : index + 2], around, shares, view.spacing)
+            )
     fine = list(spacing)
     fine[view.order[0]] /= factor
     corner = np.array([part.start for part in box]) * spacing
@@ -79,24 +83,25 @@ def _outlines(brain: Mask, spacing: Spacing) -> Image:
     return np.asarray(ndi.gaussian_filter(outlines, (0, 0.1 / spacing[1], 0.1 / spacing[2]), mode="nearest"))
 
 
-def _between(pair: Image, outlines: Image, share: float, spacing: Spacing) -> Image:
-    """The layers at `share` of the way from one slice to the next. `outlines` are of those two and their neighbours."""
+def _between(pair: Image, outlines: Image, shares: Vector, spacing: Spacing) -> Iterator[Image]:
+    """The layers at each share of the way between two slices. `outlines` are of those two and their neighbours."""
     before, first, second, after = outlines
     # A cubic with limited slopes (Fritsch and Butland 1984) is smooth and does not overshoot.
     rise = second - first
     start, end = (2 * np.maximum(rise * other, 0) / (rise + other + 1e-9) for other in (first - before, after - second))
-    outline = first + share * (start + share * (3 * rise - 2 * start - end + share * (start + end - 2 * rise)))
-
-    smooth = ndi.gaussian_filter(outline, 0.2 / np.array(spacing[1:]), mode="nearest")
-    slopes = np.array(np.gradient(smooth, *spacing[1:]))
-    near = np.abs(outline) < MARGIN_MM
-    outward = slopes[:, near] / np.maximum(np.hypot(*slopes[:, near]), 0.3) / np.array(spacing[1:])[:, None]
-    trust = np.clip(2 * (STEEPEST_SLIDE - np.abs(rise[near]) / spacing[0]), 0, 1)
-    blend = pair[0] * (1 - share) + pair[1] * share
-    blend[0], blend[1:, near] = outline, 0
-    for layers, weight in zip(pair, (1 - share, share), strict=True):
-        source = np.nonzero(near) + outward * (outline - layers[0])[near] * trust
-        for layer in (1, 2):
-            if layers[layer].any():
-                blend[layer, near] += weight * ndi.map_coordinates(layers[layer], source, order=1, mode="nearest")
-    return np.asarray(blend)
+    square, cube = 3 * rise - 2 * start - end, start + end - 2 * rise
+    pixel = np.array(spacing[1:])
+    slopes = np.array(np.gradient(ndi.gaussian_filter(first + rise / 2, 0.2 / pixel, mode="nearest"), *pixel))
+    trust = np.clip(2 * (STEEPEST_SLIDE - np.abs(rise) / spacing[0]), 0, 1)
+    outward = slopes * trust / np.maximum(np.hypot(*slopes), 0.3) / pixel[:, None, None]
+    filled = [[layer for layer in (1, 2) if layers[layer].any()] for layers in pair]
+    for share in shares.tolist():
+        outline = first + share * (start + share * (square + share * cube))
+        near = np.nonzero((outline > -DEEPEST_MM) & (outline < MARGIN_MM))
+        blend = (pair[0] * (1 - share) + pair[1] * share) * np.where(outline < 0, 1 - trust, 1)
+        blend[0], blend[1:, *near] = outline, 0
+        for layers, weight, present in zip(pair, (1 - share, share), filled, strict=True):
+            source = near + outward[:, *near] * (outline[near] - layers[0][near])
+            for layer in present:
+                blend[layer, *near] += weight * ndi.map_coordinates(layers[layer], source, order=1, mode="nearest")
+        yield blend

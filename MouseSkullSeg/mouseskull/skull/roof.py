@@ -38,6 +38,13 @@ class Roof:
     def near(self, count: int) -> Mask:
         return (np.abs(self.heights(count)) <= REACH_MM) & self.over_brain[:, None]
 
+    def profile(self, image: Image, start: Labels, from_mm: float, to_mm: float) -> Image:
+        """The signal at each step upwards from `start`, as (step, rostral, right); 0 above the scan."""
+        step = self.spacing[1]
+        rows = start[:, None] + np.arange(round(from_mm / step), round(to_mm / step) + 1)[:, None]
+        values = np.take_along_axis(image, np.clip(rows, 0, image.shape[1] - 1), 1) * (rows < image.shape[1])
+        return np.asarray(values.swapaxes(0, 1))
+
     def crossed(self, fraction: Image) -> Image:
         """Millimetres of bone along each line."""
         return np.asarray((fraction * self.near(fraction.shape[1])).sum(1) * self.spacing[1])
@@ -62,6 +69,12 @@ def find_roof(brain: Mask, spacing: Spacing) -> Roof:
     central = np.abs(columns - np.average(columns, weights=brain.sum((0, 1)))) * spacing[2] <= WINDOW_HALF_WIDTH_MM
     window = over_brain & central & (sections >= 0.6 * sections.max())[:, None]
     return Roof(over_brain, top, lining, 1 / np.sqrt(1 + slopes[0] ** 2 + slopes[1] ** 2), window, spacing)
+
+
+def large_patches(lines: Mask, roof: Roof, smallest_mm2: float) -> Mask:
+    patches, _ = ndi.label(lines)
+    areas = np.bincount(patches.ravel()) * roof.spacing[0] * roof.spacing[2]
+    return np.asarray(lines & (areas[patches] >= smallest_mm2))
 
 
 def smooth_within(values: Image, region: Mask, sigma_mm: float, spacing: Spacing) -> Image:

@@ -45,7 +45,8 @@ def train(
             tick(step / steps)
         rng = np.random.default_rng([0, step])
         inputs, targets = (
-            torch.from_numpy(np.stack(part)) for part in zip(*(draw(rng, step / steps) for _ in range(BATCH)), strict=True)
+            torch.from_numpy(np.stack(part))
+            for part in zip(*(draw(rng, step / steps) for _ in range(BATCH)), strict=True)
         )
         for group in optimiser.param_groups:
             group["lr"] = rate * min((step + 1) / min(200, steps / 10), 1, 2 * (1 - step / steps))

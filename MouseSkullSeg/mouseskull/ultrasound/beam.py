@@ -39,6 +39,8 @@ class Beam:
 @dataclass(frozen=True)
 class Crossing:
     sheet: Sheet
+    thickness: Vector
+    """Of the bone along the normal, on each line."""
     assumed: Mask
     """The lines whose bone is mostly assumed."""
 
@@ -73,7 +75,7 @@ def cross_skull(head: ContinuousHead, beam: Beam, lateral: Vector) -> Crossing:
     known = _below_top(head, points)
     crossed = (head.sample(head.bone, points) * known).sum(-1) * fine
     assumed = (head.sample(head.assumed, points) * known).sum(-1) * fine if head.assumed.any() else 0
-    return Crossing(Sheet(lateral, smooth, normals, crossed * normals[..., 2]), assumed > 0.5 * crossed)
+    return Crossing(Sheet(lateral, smooth, normals), crossed * normals[..., 2], assumed > 0.5 * crossed)
 
 
 def _below_top(head: ContinuousHead, points: Vector) -> Mask:

@@ -56,10 +56,10 @@ def skull_figures(result: Result, beam: Beam, crossing: Crossing, power: Vector)
     outside = ((entry < -0.5) | (entry > np.array(result.frame.upright(result.labels).shape) - 0.5)).any(-1)
     normal = (sheet.normals * power[..., None]).sum((0, 1))
     return {
-        "bone_thickness_mm": float((power * sheet.thickness).sum()),
+        "bone_thickness_mm": float((power * crossing.thickness).sum()),
         "incidence_degrees": float(np.degrees(np.arccos(normal[2] / np.linalg.norm(normal)))),
         "beam_share_assumed": float(power[crossing.assumed].sum()),
-        "beam_share_without_bone": float(power[sheet.thickness < 0.04].sum()),
+        "beam_share_without_bone": float(power[crossing.thickness < 0.04].sum()),
         "beam_share_outside_scan": float(power[outside].sum()),
     }
 

@@ -1,7 +1,7 @@
 """Plan one sonication: aim, cross the skull, propagate, and read off the answers."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from os import PathLike
 from typing import Any
 
@@ -17,7 +17,7 @@ from .bowl import Bowl
 from .entry import Tilt, best_tilt, on_scan, transmission_map
 from .focus import brain_grid, focal_zone
 from .media import Medium
-from .propagation import Plate, Waves, propagate, sheet_lines
+from .propagation import Plate, propagate, sheet_lines
 from .settings import PlanSettings, media_of
 from .transducer import Transducer, read_transducer
 
@@ -63,12 +63,12 @@ def plan(
         beam = Beam.aimed(_target(result, target_ras), settings.tilt_rostral_degrees, settings.tilt_right_degrees)
         crossing = _cross(result, bowl, beam)
     with stages("Propagating", 0.25 if settings.best_tilt_within_degrees else 0.9) as tick:
-        (waves,), power = propagate(bowl, crossing.sheet, [_plate(bone)], brain, lambda share: tick(share / 3))
+        plates = [_plate(bone, crossing.thickness), *_extremes(crossing, bone)]
+        (waves, *extremes), power = propagate(bowl, crossing.sheet, plates, brain, tick)
         grid = brain_grid(result.continuous, beam, crossing.sheet.lateral[-1], bowl.wavelength_mm)
         field = grid.field(waves) / bowl.peak[0]
         focus = grid.peak(field)
         column = grid.around(focus, 0.6 * bowl.wavelength_mm)
-        extremes = _extremes(bowl, crossing, bone, brain, lambda share: tick((1 + 2 * share) / 3))
         transmissions = [float(field.max()), *(float(column.field(each).max()) / bowl.peak[0] for each in extremes)]
 
     to_ras = result.upright_to_ras
@@ -148,19 +148,16 @@ def _cross(result: Result, bowl: Bowl, beam: Beam) -> Crossing:
     return cross_skull(result.continuous, beam, sheet_lines(bowl, depth, LINE_STEP_MM))
 
 
-def _plate(bone: Medium) -> Plate:
-    return lambda thickness: [(bone, thickness)]
+def _plate(bone: Medium, thickness: Vector) -> Plate:
+    return Plate(lambda nominal: [(bone, nominal)], thickness)
 
 
-def _extremes(bowl: Bowl, crossing: Crossing, bone: Medium, brain: Medium, tick: Tick) -> Iterator[Waves]:
+def _extremes(crossing: Crossing, bone: Medium) -> Iterator[Plate]:
     """The thinnest and the thickest skull that the scan allows, each of soft and of hard bone."""
-    plates = [_plate(Medium(*np.multiply(bone, factors))) for factors in (SOFT_BONE, HARD_BONE)]
-    thickness = crossing.sheet.thickness
-    for side, sign in enumerate((-1, 1)):
-        change = np.where(crossing.assumed, ASSUMED_DOUBT_MM[side], sign * np.minimum(MEASURED_DOUBT_MM, thickness))
-        sheet = replace(crossing.sheet, thickness=np.maximum(thickness + change, 0))
-        tick(side / 2)
-        yield from propagate(bowl, sheet, plates, brain)[0]
+    measured = np.minimum(MEASURED_DOUBT_MM, crossing.thickness)
+    for assumed, sign in zip(ASSUMED_DOUBT_MM, (-1, 1), strict=True):
+        thickness = np.maximum(crossing.thickness + np.where(crossing.assumed, assumed, sign * measured), 0)
+        yield from (_plate(Medium(*np.multiply(bone, factors)), thickness) for factors in (SOFT_BONE, HARD_BONE))
 
 
 def _best_tilt(
@@ -170,7 +167,8 @@ def _best_tilt(
 
     def transmission(tilt: Tilt) -> float:
         beam = Beam.aimed(target, *tilt)
-        (waves,), _ = propagate(bowl, _cross(result, bowl, beam).sheet, [_plate(bone)], brain)
+        crossing = _cross(result, bowl, beam)
+        (waves,), _ = propagate(bowl, crossing.sheet, [_plate(bone, crossing.thickness)], brain)
         column = brain_grid(result.continuous, beam, figures.FAR_MM, bowl.wavelength_mm)
         return float(column.field(waves).max()) / bowl.peak[0]
 

@@ -7,21 +7,26 @@ integral over the face then gives the plane waves that travel on. For a flat pla
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Image, Vector
+from ..arrays import Image, Labels, Vector
 from ..progress import Tick, no_tick
 from .bowl import Bowl
 from .media import Layer, Medium, Phasors, normal_wavenumber, plate_transmission
 
 STEEPEST_SINE = 0.995
-ANGLE_BINS = 1024
+ANGLE_BINS = 512
 THICKNESS_STEP_MM = 0.004
-PAIRS_AT_ONCE = 200_000
+PAIRS_AT_ONCE = 60_000
 
-Plate = Callable[[Vector], Sequence[Layer]]
-"""Gives the layers of a plate for an array of nominal thicknesses."""
+
+class Plate(NamedTuple):
+    layers: Callable[[Vector], Sequence[Layer]]
+    """Gives the layers for an array of nominal thicknesses."""
+    thickness: Vector
+    """On each line of the sheet."""
 
 
 @dataclass(frozen=True)
@@ -33,7 +38,6 @@ class Sheet:
     depth: Vector
     normals: Vector
     """(x, y, 3), pointing away from the bowl."""
-    thickness: Vector
 
     @property
     def points(self) -> Vector:
@@ -89,14 +93,8 @@ def propagate(
     lit = window > 0
     points, normals = sheet.points[lit].astype(np.float32), sheet.normals[lit].astype(np.float32)
     areas = window[lit] * step**2 / normals[:, 2]
-    levels, rows = np.unique(np.rint(sheet.thickness[lit] / THICKNESS_STEP_MM), return_inverse=True)
     cosines = np.maximum(np.linspace(0, 1, ANGLE_BINS), 1e-4)
-    tables = [
-        plate_transmission(bowl.water, plate(levels[:, None] * THICKNESS_STEP_MM), back, frequency, cosines)
-        * np.ones((len(levels), 1))
-        for plate in plates
-    ]
-    tables = [table.astype(np.complex64) for table in tables]
+    tables = [_table(bowl, plate._replace(thickness=plate.thickness[lit]), back, cosines) for plate in plates]
     refracted = normal_wavenumber(back, frequency, bowl.wavenumber.real * np.sqrt(1 - cosines**2)).astype(np.complex64)
 
     amplitudes = np.zeros((len(plates), len(source)), complex)
@@ -108,11 +106,11 @@ def propagate(
         arriving = _phases(points[part], incoming) * source
         incident[part] = np.abs(arriving.sum(1)) ** 2
         angles = (np.clip(normals[part] @ directions, 0, 1) * (ANGLE_BINS - 1) + 0.5).astype(np.intp)
-        entries, slopes = angles + ANGLE_BINS * rows[part, None], refracted.take(angles)
+        slopes = refracted.take(angles)
         leaving = _phases(points[part], -outgoing)
-        for total, table in zip(amplitudes, tables, strict=True):
-            passed = arriving * table.take(entries)
-            pressure, gradient = passed.sum(1), (passed * slopes).sum(1)
+        for total, (table, starts) in zip(amplitudes, tables, strict=True):
+            passed = arriving * table.take(angles + starts[part, None])
+            pressure, gradient = passed.sum(1), np.einsum("ij,ij->i", passed, slopes)
             sums = (np.vstack([gradient, pressure * normals[part].T]) * areas[part]).astype(np.complex64) @ leaving
             total += sums[0] + (sums[1:] * outgoing).sum(0)
 
@@ -125,6 +123,14 @@ def propagate(
     power[lit] = incident * window[lit]
     scale = fade * pitch**2 / (8 * np.pi**2 * outgoing[2])
     return [Waves(lateral, spread(outgoing[2]), spread(total * scale)) for total in amplitudes], power / power.sum()
+
+
+def _table(bowl: Bowl, plate: Plate, back: Medium, cosines: Vector) -> tuple[Phasors, Labels]:
+    """The transmission by thickness and angle, and where each line's row of it starts."""
+    levels, rows = np.unique(np.rint(plate.thickness / THICKNESS_STEP_MM), return_inverse=True)
+    layers = plate.layers(levels[:, None] * THICKNESS_STEP_MM)
+    passed = plate_transmission(bowl.water, layers, back, bowl.transducer.frequency_mhz, cosines)
+    return np.broadcast_to(passed, (len(levels), len(cosines))).astype(np.complex64), rows * len(cosines)
 
 
 def _phases(points: Vector, wavevectors: Phasors) -> Phasors:
