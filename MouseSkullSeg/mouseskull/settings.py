@@ -82,7 +82,7 @@ GENERAL, AUTO, AUSOMS = "General", "Method auto", "Method ausoms"
 
 @dataclass(frozen=True, kw_only=True)
 class Settings(Options):
-    """How `segment` works. The defaults of `ausoms` are those of Springer 2021."""
+    """How `segment` works. The defaults of `ausoms` are those of Springer 2021, but for `otsu_share`."""
 
     method: str = option(
         "auto",
@@ -151,11 +151,14 @@ class Settings(Options):
     top_hat_radius_mm: float = option(
         0.3905, "Top-hat radius", "Dark bands up to twice this wide are found.", AUSOMS, unit="mm", range=(0.05, 2.0)
     )
+    otsu_share: float = option(
+        0.5, "Share of Otsu's threshold", "1 is as published; less also finds fainter bone.", AUSOMS, range=(0.1, 2.0)
+    )
     closing_radius_mm: float = option(
         0.1562, "Closing radius", "Closes holes in the dark bands.", AUSOMS, unit="mm", range=(0.0, 2.0)
     )
     adaptive_window_mm: float = option(
-        2.5773,
+        1.2,
         "Threshold window",
         "Bone must be darker than the mean of this area.",
         AUSOMS,

@@ -3,7 +3,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy import ndimage as ndi
-from support.plates import flat_plate
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
 from mouseskull import Cancelled, segment
@@ -13,6 +12,7 @@ from mouseskull.skull.continuous import make_continuous
 from mouseskull.skull.openings import find_openings
 from mouseskull.surfaces import THICKNESS, skull_surface
 from support.heads import dice, phantom
+from support.plates import flat_plate
 
 
 def test_a_good_scan_gives_an_accurate_result_and_no_warning(result, truth):

@@ -22,7 +22,9 @@ def gain_field(image: Image, model: Image, weight: Image, spacing: Spacing, radi
 
 
 def trend(image: Image, mask: Mask) -> Image:
-    """A coil's steep fall-off, as a quadratic in the logarithm. Local means alone would flatten it at the mask's edge."""
+    """A coil's steep fall-off, as a quadratic in the logarithm. Local means alone would flatten it at the mask's
+    edge.
+    """
     axes = np.ix_(*(np.linspace(-1, 1, size, dtype=np.float32) for size in image.shape))
     terms = [
         first * second for first, second in combinations_with_replacement((np.ones((1, 1, 1), np.float32), *axes), 2)

@@ -18,6 +18,8 @@ from ..skull import dark_structures, pieces
 from .found import Found
 
 Kept = dict[str, Image | Mask]
+THIN_LINE_MM = 0.16
+"""A roof this thin is only half dark, and is deepened so that 3D-PCNN does not cross it."""
 
 
 def ausoms(image: Image, spacing: Spacing, brain: Mask | None, settings: Settings, stages: Stages) -> Found:
@@ -55,6 +57,7 @@ def find_brain(enhanced: Image, spacing: Spacing, settings: Settings, kept: Kept
     runs: list[Mask] = []
     for _ in range(settings.brain_runs):
         corrected = kept["bias_corrected"] = correct_bias(enhanced, settings.mico_iterations, rng)
+        corrected = np.maximum(corrected - dark_structures.black_top_hat(corrected, spacing, THIN_LINE_MM), 0)
         run = kept["pcnn"] = extract_brain(
             corrected,
             spacing,
@@ -68,10 +71,12 @@ def find_brain(enhanced: Image, spacing: Spacing, settings: Settings, kept: Kept
 
 def find_skull(enhanced: Image, brain: Mask, spacing: Spacing, settings: Settings, kept: Kept) -> Mask:
     top_hat = kept["top_hat"] = dark_structures.black_top_hat(enhanced, spacing, settings.top_hat_radius_mm)
-    dark = kept["otsu_closed"] = close(dark_structures.above_otsu(top_hat), disc(settings.closing_radius_mm, spacing))
+    dark = kept["otsu_closed"] = close(
+        dark_structures.above_otsu(top_hat, settings.otsu_share), disc(settings.closing_radius_mm, spacing)
+    )
     dark = kept["locally_dark"] = dark & dark_structures.locally_dark(enhanced, spacing, settings.adaptive_window_mm)
-    dark = kept["largest_dark"] = dark_structures.largest_in_each_slice(dark, settings.dark_pieces)
     band = kept["band"] = pieces.band_around(brain, spacing, settings.band_mm)
-    skull = kept["without_fragments"] = pieces.drop_fragments(dark & band, spacing, settings.feret_mm)
+    dark = kept["largest_dark"] = dark_structures.largest_in_each_slice(dark & band, settings.dark_pieces)
+    skull = kept["without_fragments"] = pieces.drop_fragments(dark, spacing, settings.feret_mm)
     skull = kept["without_isolated"] = pieces.drop_isolated(skull)
     return pieces.close_gaps(skull, band, spacing, settings.gap_mm, settings.gap_tolerance_mm)

@@ -15,11 +15,11 @@ def black_top_hat(image: Image, spacing: Spacing, radius_mm: float) -> Image:
     return close(image, disc(radius_mm, spacing)) - image
 
 
-def above_otsu(image: Image) -> Mask:
-    """Threshold each slice by Otsu's method."""
+def above_otsu(image: Image, share: float = 1.0) -> Mask:
+    """Threshold each slice at a share of Otsu's threshold."""
     from skimage.filters import threshold_otsu
 
-    return np.stack([section > threshold_otsu(section) for section in image])
+    return np.stack([section > share * threshold_otsu(section) for section in image])
 
 
 def locally_dark(image: Image, spacing: Spacing, window_mm: float) -> Mask:

@@ -21,8 +21,8 @@ FATTY = [Tissue.FAT, Tissue.MARROW]
 def draw_sample(pool: list[tuple[Path, Vector]], rng: np.random.Generator, done: float) -> tuple[Image, Image]:
     """Inputs (three slices, brain hint) and targets (brain, braincase, rostral, dorsal).
 
-    Late in training, samples dwell on what is nearly as dark as bone and is none: the layer on top of the skull, and what fills
-    an opening. They have a fifth target, the pixel's weight.
+    Late in training, samples dwell on what is nearly as dark as bone and is none: the layer on top of the skull,
+    and what fills an opening. They have a fifth target, the pixel's weight.
     """
     hard = done >= HARD_FROM
     for _ in range(15 if hard and rng.random() < 0.12 else 1):

@@ -16,7 +16,7 @@ from ..progress import Tick, no_tick
 from .bowl import Bowl
 from .media import Layer, Medium, Phasors, normal_wavenumber, plate_transmission
 
-STEEPEST_SINE = 0.995
+STEEPEST_SINE = 0.999
 ANGLE_BINS = 512
 THICKNESS_STEP_MM = 0.004
 PAIRS_AT_ONCE = 60_000
@@ -82,7 +82,7 @@ def propagate(
     travelling = np.hypot(kx, ky) < largest
     kx, ky = kx[travelling], ky[travelling]
     radial = np.hypot(kx, ky)
-    fade = _taper(radial / largest, 0.12)
+    fade = _taper(radial / largest, 0.03)
     incoming, outgoing = (
         np.array([kx, ky, normal_wavenumber(medium, frequency, radial)]) for medium in (bowl.water, back)
     )
