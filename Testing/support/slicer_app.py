@@ -16,6 +16,9 @@ from PySide6 import QtCore, QtUiTools, QtWidgets
 from . import slicer_widgets
 from .pythonqt import Namespace, wrap
 
+# PySide hooks every import, and aborts the process on one made from an eval, as brukerapi's are.
+builtins.__import__ = getattr(builtins, "__orig_import__", builtins.__import__)
+
 MODULE_FOLDER = Path(__file__).parents[2] / "MouseSkullSeg"
 LOGICS = {
     "Colors": slicer.vtkSlicerColorLogic,
@@ -103,8 +106,6 @@ def _editor_widget(name):
 def start(cache_folder):
     """Make a real scene with its logics, and put the stand-ins where the module looks for them."""
     application = QtWidgets.QApplication.instance() or QtWidgets.QApplication([])
-    # PySide hooks every import, and aborts the process on one made from an eval, as brukerapi's are.
-    builtins.__import__ = getattr(builtins, "__orig_import__", builtins.__import__)
     scene = slicer.mrmlScene = slicer.vtkMRMLScene()
     core = slicer.vtkSlicerApplicationLogic()
     core.SetMRMLScene(scene)

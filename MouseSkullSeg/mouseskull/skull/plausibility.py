@@ -70,13 +70,14 @@ def doubtful_slices(brain: Mask, bone: Image, disagreement: Image | None, roof: 
     padded = np.pad(stack, ((1, 1), (0, 0), (0, 0)), mode="edge")
     thickness = roof.thickness(bone)
     unusual = np.abs(thickness - np.median(thickness[roof.window])) > 0.15
+    # Weighted by what a fault would do to a sonication, which enters through the roof.
     evidence = {
         "the roof has a gap": 6.0 * view(at_top & (roof.window & (roof.crossed(bone) < COVERED_MM))[:, None]),
         "the roof is unusually thick or thin": 1.5 * view(at_top & (roof.window & unusual)[:, None]),
         "the outline differs from its neighbours": 0.2 * ((stack != padded[2:]) & (stack != padded[:-2])),
     }
     if disagreement is not None:
-        evidence["the outline is uncertain"] = view(disagreement)
+        evidence["the outline is uncertain"] = 0.3 * view(disagreement)
     scores = np.array([weights.sum((1, 2)) * pixel_mm2 for weights in evidence.values()])
     chosen: dict[int, tuple[Labels, str]] = {}
     for index in np.argsort(-scores.sum(0), kind="stable").tolist():

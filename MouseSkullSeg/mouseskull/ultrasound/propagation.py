@@ -82,7 +82,9 @@ def propagate(
     travelling = np.hypot(kx, ky) < largest
     kx, ky = kx[travelling], ky[travelling]
     radial = np.hypot(kx, ky)
-    fade = _taper(radial / largest, 0.03)
+    # Near grazing, a curved sheet gives false waves; so those well outside the bowl's own cone fade out gently.
+    cone = bowl.transducer.aperture_mm / 2 / np.hypot(bowl.transducer.aperture_mm / 2, bowl.rim_mm)
+    fade = _taper(radial / largest, float(np.clip(0.9 - cone, 0.03, 0.2)))
     incoming, outgoing = (
         np.array([kx, ky, normal_wavenumber(medium, frequency, radial)]) for medium in (bowl.water, back)
     )
