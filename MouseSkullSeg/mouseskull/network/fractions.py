@@ -28,15 +28,15 @@ def predict(
     shape = working_shape(image.shape[1:], spacing[1:])
     chosen, *box = bounding_box(near, MARGIN_MM, spacing)
     # A crop at multiples of the network's stride gives the same answer wherever it starts.
-    crop = tuple(
+    rows, columns = (
         slice(part.start * new // old // MULTIPLE * MULTIPLE, -(-part.stop * new // (old * MULTIPLE)) * MULTIPLE)
         for part, old, new in zip(box, image.shape[1:], shape, strict=True)
     )
-    cropped = resize(image, shape)[:, *crop]
+    cropped = resize(image, shape)[:, rows, columns]
     slices = prepare(cropped, (cropped.shape[1], cropped.shape[2]))
     hints = np.zeros_like(slices)
     if brain is not None:
-        hints = np.where(resize(brain.astype(np.float32), shape)[:, *crop] > 0.5, 1, -1).astype(np.float32)
+        hints = np.where(resize(brain.astype(np.float32), shape)[:, rows, columns] > 0.5, 1, -1).astype(np.float32)
     found = np.zeros((3, *image.shape), np.float32)
     triples = with_neighbours(len(image), spacing[0])
     for index in range(chosen.start, chosen.stop):
@@ -45,7 +45,7 @@ def predict(
         direct, mirrored = softmax(model(np.stack([inputs, inputs[[2, 1, 0, 3], :, ::-1]]))[:, :3])[:, 1:]
         mirrored = mirrored[:, :, ::-1]
         working: Image = np.zeros((3, *shape), np.float32)
-        working[:2, *crop] = (direct + mirrored) / 2
-        working[2, *crop] = np.abs(direct - mirrored).sum(0)
+        working[:2, rows, columns] = (direct + mirrored) / 2
+        working[2, rows, columns] = np.abs(direct - mirrored).sum(0)
         found[:, index] = resize(working, (image.shape[1], image.shape[2]))
     return Fractions(*np.clip(found, 0, 1, out=found))
