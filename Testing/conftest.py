@@ -9,6 +9,7 @@ import mouseskull
 from mouseskull.cli.main import main
 from mouseskull.simulate.phantom import make_phantom
 from support.heads import ROUTINE
+from support.released import RELEASED
 from support.shared_data import DATA
 
 # Test workers share the cores, and nested thread pools would only fight over them.
@@ -71,3 +72,11 @@ def refused(command, tmp_path):
         return done.err
 
     return run
+
+
+@pytest.fixture
+def released(tmp_path, monkeypatch):
+    """A copy of what release 1.0.0 stored, as the current folder."""
+    copy = shutil.copytree(RELEASED, tmp_path / "released")
+    monkeypatch.chdir(copy)
+    return copy

@@ -1,0 +1,33 @@
+"""Scenes and scripts of release 1.0.0."""
+
+import pytest
+import slicer
+
+import mouseskull
+from support import interface
+from support.pythonqt import real
+from support.released import AS_READ, INTERFACE, RELEASED
+
+
+@pytest.mark.parametrize("name", INTERFACE["logic"])
+def test_every_method_of_the_logic_keeps_its_parameters(module, name):
+    now = interface.parameters(getattr(module.MouseSkullSegLogic, name))
+    assert interface.missing_parameters(INTERFACE["logic"][name], now) == []
+
+
+def test_a_scene_opens_with_its_correction_tissues_settings_and_plan(widget, user):
+    assert slicer.mrmlScene.ReadFromMRB(str(RELEASED / "scene.mrb"), True)
+    widget.enter()
+    ui, logic = widget.ui, widget.logic
+    segmentation, exported = ui.outputSelector.currentNode(), mouseskull.read_result(RELEASED / "corrected")
+    result = logic.result(segmentation)
+    assert result.edited and (result.labels == exported.labels).all() and (result.assumed == exported.assumed).all()
+    assert (result.skull_fraction == exported.skull_fraction).all()
+    assert [style.name for style, _ in result.other_segments] == ["Marker"]
+    assert logic.settings() == mouseskull.read_settings(RELEASED / "settings.toml")
+    assert ui.transducerComboBox.currentText == "rk-50"
+    assert real(ui.planTable).item(0, 0).text() == AS_READ["scene"]["set_in_water"]
+    (again,) = logic.plan(segmentation, ui.targetSelector.currentNode(), "rk-50")
+    stored = float(AS_READ["scene"]["set_in_water"].split()[0])
+    assert again.answers["water_pressure_to_set_mpa"] == pytest.approx(stored, rel=0.01)
+    assert again.answers["focus_tissue_shares"]["grey matter"] > 0.5 and user.errors == []

@@ -1,0 +1,86 @@
+"""A program that was written against release 1.0.0 keeps working."""
+
+from dataclasses import fields
+from operator import attrgetter
+
+import pytest
+
+import mouseskull
+from mouseskull.cli.main import build_parser
+from support import every_command, interface
+from support.released import INTERFACE
+
+
+def test_every_name_is_still_public():
+    assert set(INTERFACE["names"]) <= set(mouseskull.__all__)
+    assert issubclass(mouseskull.InputError, ValueError) and issubclass(mouseskull.Cancelled, Exception)
+
+
+@pytest.mark.parametrize("name", INTERFACE["calls"])
+def test_every_parameter_keeps_its_name_place_and_default(name):
+    now = interface.parameters(attrgetter(name)(mouseskull))
+    assert interface.missing_parameters(INTERFACE["calls"][name], now) == []
+
+
+@pytest.mark.parametrize("kind", INTERFACE["ranges"])
+def test_every_value_of_a_setting_is_still_allowed(kind):
+    rules = {entry.name: entry.metadata for entry in fields(getattr(mouseskull, kind))}
+    for name, allowed in INTERFACE["ranges"][kind].items():
+        if "choices" in rules[name]:
+            assert set(allowed) <= set(rules[name]["choices"]), name
+        else:
+            low, high = rules[name]["range"]
+            assert low <= allowed[0] and high >= allowed[1], name
+
+
+def test_every_member_is_still_there(released):
+    result = mouseskull.read_result("result")
+    made = {
+        "Scan": result.scan,
+        "Result": result,
+        "Plan": mouseskull.plan(result, (1.5, 0, 1.2), "bowl-25"),
+        "Tissues": mouseskull.find_tissues(result),
+        "Registration": mouseskull.register(result, "batch/second", labels="batch/second/labels.nii.gz"),
+    }
+    for kind, members in INTERFACE["members"].items():
+        assert isinstance(made[kind], getattr(mouseskull, kind))
+        assert [name for name in members if attrgetter(name)(made[kind]) is None] == []
+
+
+@pytest.mark.parametrize("name", INTERFACE["flags"])
+def test_every_flag_is_still_taken(name):
+    assert interface.missing_flags(INTERFACE["flags"][name], interface.flags(build_parser())[name]) == []
+
+
+@pytest.mark.parametrize("name", INTERFACE["files"])
+def test_every_file_key_and_column_is_still_written(command, released, name):
+    if name == "train":
+        pytest.importorskip("torch", reason="needs the train extra")
+    done = command(*every_command.COMMANDS[name], "-o", "new")
+    assert done.status == 0, done.err
+    now = every_command.written(released / "new")
+    for file, keys in INTERFACE["files"][name].items():
+        assert set(keys) <= set(now[file]), file
+
+
+@pytest.mark.parametrize(
+    ("changed", "broken"),
+    [
+        (lambda scan, settings=None, extra=1, *, brain=None: 0, []),
+        (lambda scan, settings=None: 0, ["brain"]),
+        (lambda scan, extra=1, settings=None, *, brain=None: 0, ["settings"]),
+        (lambda scan, settings=3, *, brain=None: 0, ["settings"]),
+        (lambda scan, settings=None, *, brain=None, extra: 0, ["extra"]),
+    ],
+    ids=["added", "gone", "moved", "other default", "newly needed"],
+)
+def test_the_guard_notices_a_broken_signature(changed, broken):
+    released = interface.parameters(lambda scan, settings=None, *, brain=None: 0)
+    assert interface.missing_parameters(released, interface.parameters(changed)) == broken
+
+
+def test_the_guard_notices_a_broken_flag():
+    released = INTERFACE["flags"]["segment"]
+    now = {name: dict(facts) for name, facts in released.items() if name != "--series"}
+    now["--method"]["choices"], now["--scale"]["required"] = ["auto"], True
+    assert sorted(interface.missing_flags(released, now)) == ["--method", "--scale", "--series"]
