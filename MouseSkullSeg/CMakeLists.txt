@@ -1,33 +1,34 @@
 # Every shipped file must be listed here; Testing/test_packaging.py checks that it is.
 set(MODULE_PYTHON_SCRIPTS
   MouseSkullSeg.py
-  MouseSkullSegLib/ModuleView.py
-  MouseSkullSegLib/OptionsForm.py
-  MouseSkullSegLib/Panel.py
-  MouseSkullSegLib/PlanPanel.py
-  MouseSkullSegLib/ReviewPanel.py
-  MouseSkullSegLib/SegmentPanel.py
-  MouseSkullSegLib/ToolsPanel.py
   MouseSkullSegLib/__init__.py
-  MouseSkullSegLib/comparing.py
-  MouseSkullSegLib/display.py
-  MouseSkullSegLib/nodes.py
   MouseSkullSegLib/packages.py
-  MouseSkullSegLib/parameters.py
-  MouseSkullSegLib/planning.py
-  MouseSkullSegLib/registering.py
-  MouseSkullSegLib/results.py
-  MouseSkullSegLib/segmenting.py
+  MouseSkullSegLib/panels/ModuleView.py
+  MouseSkullSegLib/panels/OptionsForm.py
+  MouseSkullSegLib/panels/Panel.py
+  MouseSkullSegLib/panels/PlanPanel.py
+  MouseSkullSegLib/panels/ReviewPanel.py
+  MouseSkullSegLib/panels/SegmentPanel.py
+  MouseSkullSegLib/panels/ToolsPanel.py
+  MouseSkullSegLib/panels/__init__.py
+  MouseSkullSegLib/panels/views.py
+  MouseSkullSegLib/scene/__init__.py
+  MouseSkullSegLib/scene/comparing.py
+  MouseSkullSegLib/scene/display.py
+  MouseSkullSegLib/scene/nodes.py
+  MouseSkullSegLib/scene/parameters.py
+  MouseSkullSegLib/scene/planning.py
+  MouseSkullSegLib/scene/registering.py
+  MouseSkullSegLib/scene/results.py
+  MouseSkullSegLib/scene/segmenting.py
+  MouseSkullSegLib/scene/tissues.py
   MouseSkullSegLib/selftest.py
-  MouseSkullSegLib/tissues.py
   mouseskull/__init__.py
   mouseskull/__main__.py
-  mouseskull/arrays.py
-  mouseskull/brain/__init__.py
-  mouseskull/brain/atlas.py
-  mouseskull/brain/fuzzy_classes.py
-  mouseskull/brain/pcnn.py
-  mouseskull/brain/selection.py
+  mouseskull/api/__init__.py
+  mouseskull/api/evaluate.py
+  mouseskull/api/register.py
+  mouseskull/api/segment.py
   mouseskull/cli/__init__.py
   mouseskull/cli/batch.py
   mouseskull/cli/common.py
@@ -41,53 +42,45 @@ set(MODULE_PYTHON_SCRIPTS
   mouseskull/cli/tissues.py
   mouseskull/cli/train.py
   mouseskull/cli/tune.py
-  mouseskull/enhance/__init__.py
-  mouseskull/enhance/contrast.py
-  mouseskull/enhance/mico.py
-  mouseskull/enhance/noise.py
-  mouseskull/enhance/shading.py
-  mouseskull/errors.py
+  mouseskull/core/__init__.py
+  mouseskull/core/alignment.py
+  mouseskull/core/arrays.py
+  mouseskull/core/errors.py
+  mouseskull/core/frame.py
+  mouseskull/core/itk.py
+  mouseskull/core/morphology.py
+  mouseskull/core/network.py
+  mouseskull/core/network_inputs.py
+  mouseskull/core/noise.py
+  mouseskull/core/options.py
+  mouseskull/core/progress.py
+  mouseskull/core/rounding.py
+  mouseskull/core/scan.py
+  mouseskull/core/segments.py
+  mouseskull/core/settings.py
+  mouseskull/core/shading.py
+  mouseskull/core/signal.py
   mouseskull/evaluation/__init__.py
-  mouseskull/evaluation/evaluate.py
+  mouseskull/evaluation/agreement.py
   mouseskull/evaluation/reference.py
   mouseskull/evaluation/scores.py
   mouseskull/evaluation/tuning.py
-  mouseskull/frame/__init__.py
-  mouseskull/frame/axes.py
-  mouseskull/frame/detect.py
-  mouseskull/frame/locate.py
-  mouseskull/frame/recognition.py
-  mouseskull/frame/screening.py
-  mouseskull/io/__init__.py
-  mouseskull/io/dicom.py
-  mouseskull/io/dicom_planes.py
-  mouseskull/io/folder.py
-  mouseskull/io/itk.py
-  mouseskull/io/paravision.py
-  mouseskull/io/plans.py
-  mouseskull/io/read.py
-  mouseskull/io/registrations.py
-  mouseskull/io/report_file.py
-  mouseskull/io/results.py
-  mouseskull/io/segmentation_file.py
-  mouseskull/io/series.py
-  mouseskull/io/tissue_files.py
-  mouseskull/io/toml_files.py
-  mouseskull/io/volume_files.py
-  mouseskull/io/volumes.py
-  mouseskull/methods/__init__.py
-  mouseskull/methods/ausoms.py
-  mouseskull/methods/auto.py
-  mouseskull/methods/found.py
-  mouseskull/morphology.py
-  mouseskull/network/__init__.py
-  mouseskull/network/fractions.py
-  mouseskull/network/inputs.py
-  mouseskull/network/model.py
-  mouseskull/pipeline.py
-  mouseskull/progress.py
+  mouseskull/head/__init__.py
+  mouseskull/head/continuous.py
+  mouseskull/head/measure.py
+  mouseskull/head/plausibility.py
+  mouseskull/head/result.py
+  mouseskull/head/roof.py
+  mouseskull/read/__init__.py
+  mouseskull/read/dicom.py
+  mouseskull/read/dicom_planes.py
+  mouseskull/read/paravision.py
+  mouseskull/read/scans.py
+  mouseskull/read/series.py
+  mouseskull/read/toml_files.py
+  mouseskull/read/volume_files.py
+  mouseskull/read/volumes.py
   mouseskull/registration/__init__.py
-  mouseskull/registration/engine.py
   mouseskull/registration/register.py
   mouseskull/registration/shape_match.py
   mouseskull/registration/templates.py
@@ -98,36 +91,50 @@ set(MODULE_PYTHON_SCRIPTS
   mouseskull/report/qc.py
   mouseskull/report/score_maps.py
   mouseskull/report/summary.py
-  mouseskull/result.py
-  mouseskull/scan.py
-  mouseskull/segments.py
-  mouseskull/settings.py
-  mouseskull/simulate/__init__.py
-  mouseskull/simulate/anatomy.py
-  mouseskull/simulate/contrast.py
-  mouseskull/simulate/drawn_anatomy.py
-  mouseskull/simulate/head.py
-  mouseskull/simulate/individual.py
-  mouseskull/simulate/phantom.py
-  mouseskull/simulate/scanner.py
-  mouseskull/simulate/shapes.py
-  mouseskull/simulate/slicing.py
-  mouseskull/skull/__init__.py
-  mouseskull/skull/assumed.py
-  mouseskull/skull/continuous.py
-  mouseskull/skull/dark_structures.py
-  mouseskull/skull/measure.py
-  mouseskull/skull/openings.py
-  mouseskull/skull/pieces.py
-  mouseskull/skull/plausibility.py
-  mouseskull/skull/roof.py
+  mouseskull/report/surfaces.py
+  mouseskull/segmentation/__init__.py
+  mouseskull/segmentation/atlas/__init__.py
+  mouseskull/segmentation/atlas/fuzzy_classes.py
+  mouseskull/segmentation/atlas/method.py
+  mouseskull/segmentation/ausoms/__init__.py
+  mouseskull/segmentation/ausoms/contrast.py
+  mouseskull/segmentation/ausoms/dark_structures.py
+  mouseskull/segmentation/ausoms/denoise.py
+  mouseskull/segmentation/ausoms/method.py
+  mouseskull/segmentation/ausoms/mico.py
+  mouseskull/segmentation/ausoms/pcnn.py
+  mouseskull/segmentation/ausoms/pieces.py
+  mouseskull/segmentation/ausoms/selection.py
+  mouseskull/segmentation/auto/__init__.py
+  mouseskull/segmentation/auto/assumed.py
+  mouseskull/segmentation/auto/fractions.py
+  mouseskull/segmentation/auto/method.py
+  mouseskull/segmentation/auto/openings.py
+  mouseskull/segmentation/found.py
+  mouseskull/segmentation/frame/__init__.py
+  mouseskull/segmentation/frame/detect.py
+  mouseskull/segmentation/frame/locate.py
+  mouseskull/segmentation/frame/recognition.py
+  mouseskull/segmentation/pipeline.py
+  mouseskull/segmentation/stripped.py
+  mouseskull/store/__init__.py
+  mouseskull/store/evaluations.py
+  mouseskull/store/folder.py
+  mouseskull/store/plans.py
+  mouseskull/store/references.py
+  mouseskull/store/registrations.py
+  mouseskull/store/report_file.py
+  mouseskull/store/results.py
+  mouseskull/store/segmentation_file.py
+  mouseskull/store/surface_files.py
+  mouseskull/store/tissue_files.py
+  mouseskull/store/volume_file.py
   mouseskull/study/__init__.py
   mouseskull/study/batch.py
   mouseskull/study/discovery.py
   mouseskull/study/job.py
   mouseskull/study/scheduling.py
   mouseskull/study/summary.py
-  mouseskull/surfaces.py
   mouseskull/tissue/__init__.py
   mouseskull/tissue/baselines.py
   mouseskull/tissue/level_set.py
@@ -144,6 +151,22 @@ set(MODULE_PYTHON_SCRIPTS
   mouseskull/training/pool.py
   mouseskull/training/public_anatomy.py
   mouseskull/training/samples.py
+  mouseskull/training/simulate/__init__.py
+  mouseskull/training/simulate/anatomy.py
+  mouseskull/training/simulate/bone.py
+  mouseskull/training/simulate/brain.py
+  mouseskull/training/simulate/canvas.py
+  mouseskull/training/simulate/contrast.py
+  mouseskull/training/simulate/drawn_anatomy.py
+  mouseskull/training/simulate/head.py
+  mouseskull/training/simulate/individual.py
+  mouseskull/training/simulate/phantom.py
+  mouseskull/training/simulate/places.py
+  mouseskull/training/simulate/scanner.py
+  mouseskull/training/simulate/shapes.py
+  mouseskull/training/simulate/slicing.py
+  mouseskull/training/simulate/soft_tissue.py
+  mouseskull/training/simulate/tissues.py
   mouseskull/training/tissue_samples.py
   mouseskull/training/unet.py
   mouseskull/ultrasound/__init__.py
@@ -163,9 +186,9 @@ set(MODULE_PYTHON_SCRIPTS
 set(MODULE_PYTHON_RESOURCES
   Resources/Icons/MouseSkullSeg.png
   Resources/UI/MouseSkullSeg.ui
-  mouseskull/network/weights/MODEL_CARD.md
-  mouseskull/network/weights/segmentation.onnx
-  mouseskull/network/weights/tissues.onnx
+  mouseskull/models/MODEL_CARD.md
+  mouseskull/models/segmentation.onnx
+  mouseskull/models/tissues.onnx
   mouseskull/py.typed
   )
 

@@ -1,4 +1,7 @@
-"""The Slicer module. The work is in `mouseskull`, and the glue in `MouseSkullSegLib`."""
+"""The Slicer module. The work is in `mouseskull`, and the glue in `MouseSkullSegLib`.
+
+Methods import what they need, so that scipy and SimpleITK do not slow Slicer's start.
+"""
 
 from __future__ import annotations
 
@@ -16,13 +19,13 @@ from slicer.ScriptedLoadableModule import (
 )
 
 import mouseskull
-import MouseSkullSegLib as lib
+from MouseSkullSegLib import packages
 
 if TYPE_CHECKING:
     from mouseskull import Plan, PlanSettings, Registration, Result, Settings, Tissues, Transducer
+    from mouseskull.core.progress import Progress
     from mouseskull.evaluation.scores import Scores
-    from mouseskull.progress import Progress
-    from MouseSkullSegLib.nodes import Node
+    from MouseSkullSegLib.scene.nodes import Node
 
     Folder = str | PathLike[str]
 
@@ -47,12 +50,14 @@ class MouseSkullSegWidget(ScriptedLoadableModuleWidget):
     view: Any = None
 
     def setup(self) -> None:
+        from MouseSkullSegLib.panels.ModuleView import ModuleView
+
         ScriptedLoadableModuleWidget.setup(self)
         panel = slicer.util.loadUI(self.resourcePath("UI/MouseSkullSeg.ui"))
         self.layout.addWidget(panel)
         self.ui = slicer.util.childWidgetVariables(panel)
         self.logic = MouseSkullSegLogic()
-        self.view = lib.ModuleView.ModuleView(self.ui, self.logic)
+        self.view = ModuleView(self.ui, self.logic)
 
     def enter(self) -> None:
         self.view.setEntered(True)
@@ -70,24 +75,33 @@ class MouseSkullSegLogic(ScriptedLoadableModuleLogic):
 
     def settings(self) -> Settings:
         """The scene's settings, which methods use unless they are given others."""
-        return mouseskull.Settings(**lib.parameters.readValues(self.getParameterNode(), mouseskull.Settings))
+        from MouseSkullSegLib.scene import parameters
+
+        return mouseskull.Settings(**parameters.readValues(self.getParameterNode(), mouseskull.Settings))
 
     def setSettings(self, settings: Settings) -> None:
-        lib.parameters.writeValues(self.getParameterNode(), mouseskull.Settings, asdict(settings))
+        from MouseSkullSegLib.scene import parameters
+
+        parameters.writeValues(self.getParameterNode(), mouseskull.Settings, asdict(settings))
 
     def loadSample(self) -> Node:
         """Add the built-in phantom as a volume."""
-        from mouseskull.simulate.phantom import make_phantom
+        from mouseskull.training.simulate.phantom import make_phantom
+        from MouseSkullSegLib.scene import nodes
 
-        return lib.nodes.addScan(make_phantom().scan)
+        return nodes.addScan(make_phantom().scan)
 
     def loadScan(self, path: Folder, *, series: str | None = None, volume: int | None = None) -> Node:
         """Add anything that `mouseskull.read_scan` reads as a volume."""
-        return lib.nodes.addScan(mouseskull.read_scan(path, series=series, volume=volume))
+        from MouseSkullSegLib.scene import nodes
+
+        return nodes.addScan(mouseskull.read_scan(path, series=series, volume=volume))
 
     def loadResult(self, folder: Folder) -> Node:
         """Add a result folder's volume and segmentation, and give the segmentation."""
-        return lib.segmenting.loadResult(folder)
+        from MouseSkullSegLib.scene import segmenting
+
+        return segmenting.loadResult(folder)
 
     def process(
         self,
@@ -99,9 +113,11 @@ class MouseSkullSegLogic(ScriptedLoadableModuleLogic):
         discardEdits: bool = False,
     ) -> Node:
         """Put Brain and Skull in the segmentation `output`, or in a new one, and give that node."""
+        from MouseSkullSegLib.scene import segmenting
+
         if volume is not None:
-            lib.packages.ensure()
-        return lib.segmenting.process(volume, output, settings or self.settings(), progress, discardEdits)
+            packages.ensure()
+        return segmenting.process(volume, output, settings or self.settings(), progress, discardEdits)
 
     def recomputeSkull(
         self,
@@ -112,12 +128,16 @@ class MouseSkullSegLogic(ScriptedLoadableModuleLogic):
         discardEdits: bool = False,
     ) -> None:
         """Find the skull again around the brain as it now is."""
-        lib.packages.ensure()
-        lib.segmenting.recomputeSkull(segmentation, settings or self.settings(), progress, discardEdits)
+        from MouseSkullSegLib.scene import segmenting
+
+        packages.ensure()
+        segmenting.recomputeSkull(segmentation, settings or self.settings(), progress, discardEdits)
 
     def result(self, segmentation: Node) -> Result:
         """Arrays, measurements and warnings, with the user's corrections."""
-        return lib.results.current(segmentation)
+        from MouseSkullSegLib.scene import results
+
+        return results.current(segmentation)
 
     def export(self, segmentation: Node, folder: Folder, *, overwrite: bool = False) -> Path:
         """Write the command's result folder, with surfaces."""
@@ -125,10 +145,14 @@ class MouseSkullSegLogic(ScriptedLoadableModuleLogic):
 
     def correctedCopy(self, segmentation: Node) -> Node:
         """Add a copy of the segmented volume in its true size and orientation."""
-        return lib.segmenting.correctedCopy(segmentation)
+        from MouseSkullSegLib.scene import segmenting
+
+        return segmenting.correctedCopy(segmentation)
 
     def planSettings(self) -> PlanSettings:
-        return mouseskull.PlanSettings(**lib.parameters.readValues(self.getParameterNode(), mouseskull.PlanSettings))
+        from MouseSkullSegLib.scene import parameters
+
+        return mouseskull.PlanSettings(**parameters.readValues(self.getParameterNode(), mouseskull.PlanSettings))
 
     def plan(
         self,
@@ -140,7 +164,9 @@ class MouseSkullSegLogic(ScriptedLoadableModuleLogic):
         progress: Progress | None = None,
     ) -> list[Plan]:
         """Simulate each point of a markups node, and add its pressure, bowl and focal zone, and a table."""
-        return lib.planning.simulate(segmentation, targets, transducer, settings or self.planSettings(), progress)
+        from MouseSkullSegLib.scene import planning
+
+        return planning.simulate(segmentation, targets, transducer, settings or self.planSettings(), progress)
 
     def findTissues(
         self,
@@ -152,8 +178,10 @@ class MouseSkullSegLogic(ScriptedLoadableModuleLogic):
         discardEdits: bool = False,
     ) -> Tissues:
         """Add a segmentation of fluid, grey and white matter, and the bias-corrected volume."""
-        lib.packages.ensure()
-        return lib.tissues.addTissues(segmentation, method, str(model), progress, discardEdits)
+        from MouseSkullSegLib.scene import tissues
+
+        packages.ensure()
+        return tissues.addTissues(segmentation, method, str(model), progress, discardEdits)
 
     def register(
         self,
@@ -165,14 +193,18 @@ class MouseSkullSegLogic(ScriptedLoadableModuleLogic):
         progress: Progress | None = None,
     ) -> Registration:
         """Add the transform that moves the scan onto the template, and the template's label map on the scan."""
-        lib.packages.ensure()
-        return lib.registering.registerTo(segmentation, template, labels, transform, progress)
+        from MouseSkullSegLib.scene import registering
+
+        packages.ensure()
+        return registering.registerTo(segmentation, template, labels, transform, progress)
 
     def compare(
         self, segmentation: Node, reference: Node, *, brainSegment: str = "Brain", skullSegment: str = "Skull"
     ) -> Scores:
         """Score against another segmentation, and add the green, red and blue overlay."""
-        return lib.comparing.compare(segmentation, reference, brainSegment, skullSegment)
+        from MouseSkullSegLib.scene import comparing
+
+        return comparing.compare(segmentation, reference, brainSegment, skullSegment)
 
 
 class MouseSkullSegTest(ScriptedLoadableModuleTest):
@@ -184,5 +216,7 @@ class MouseSkullSegTest(ScriptedLoadableModuleTest):
         self.test_phantom_is_segmented_accurately_and_in_place()
 
     def test_phantom_is_segmented_accurately_and_in_place(self) -> None:
-        lib.selftest.segmentPhantom(self, MouseSkullSegLogic())
+        from MouseSkullSegLib import selftest
+
+        selftest.segmentPhantom(self, MouseSkullSegLogic())
         self.delayDisplay("Test passed")

@@ -1,8 +1,9 @@
 """The manual's examples run, and its tables and links are true."""
 
+import json
 import re
 import shlex
-from dataclasses import fields, replace
+from dataclasses import MISSING, fields, replace
 from pathlib import Path
 
 import pytest
@@ -68,8 +69,11 @@ def test_every_command_has_an_example():
 def test_every_setting_is_listed_with_its_default(kind):
     manual = "".join(PAGES.values())
     for entry in fields(kind):
-        default = f" {entry.default:g} |" if isinstance(entry.default, int | float) else ""
-        assert f"| `{entry.name}` |{default}" in manual
+        if isinstance(entry.default, int | float):
+            default = f"{entry.default:g}"
+        else:
+            default = "" if entry.default is MISSING else f"`{json.dumps(entry.default)}`"
+        assert f"| `{entry.name}` | {default} |" in manual
 
 
 def test_every_link_leads_somewhere():

@@ -1,6 +1,8 @@
+import inspect
 import shutil
 import subprocess
 import tomllib
+from operator import attrgetter
 from pathlib import Path
 
 import pytest
@@ -70,3 +72,11 @@ def test_every_public_name_exists_and_is_described():
     assert [
         name for name in mouseskull.__all__ if not getattr(mouseskull, name).__doc__ or f"`{name}" not in manual
     ] == []
+
+
+@pytest.mark.parametrize("name", [*(name for name in mouseskull.__all__ if name.islower()), "Result.with_edits"])
+def test_every_public_function_describes_its_parameters_result_and_errors(name):
+    function = attrgetter(name)(mouseskull)
+    parameters, rest = inspect.getdoc(function).split("\nReturns\n")
+    described = {name for line in parameters.splitlines() for name in line.split(", ")}
+    assert set(inspect.signature(function).parameters) - {"self"} <= described and "\nRaises\n" in rest

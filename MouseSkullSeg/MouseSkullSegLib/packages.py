@@ -9,7 +9,7 @@ import slicer
 
 from mouseskull import InputError
 
-CORE = {"onnxruntime": "onnxruntime>=1.19", "skimage": "scikit-image>=0.24", "matplotlib": "matplotlib>=3.8.4"}
+CORE = {"onnxruntime": "onnxruntime>=1.19", "skimage": "scikit-image>=0.24"}
 BRUKER = {"brukerapi": "brukerapi>=0.4.1"}
 BUNDLED = ("numpy", "scipy", "pillow")
 

@@ -7,9 +7,9 @@ import numpy as np
 import slicer
 
 from mouseskull.evaluation.scores import score
-from mouseskull.simulate.phantom import make_phantom
+from mouseskull.training.simulate.phantom import make_phantom
 
-from . import nodes, results
+from .scene import nodes, results
 
 
 def segmentPhantom(test: TestCase, logic: Any) -> None:

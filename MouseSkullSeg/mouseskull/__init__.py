@@ -3,25 +3,30 @@
 The names in `__all__` are the stable interface; docs/python.md describes them.
 """
 
+import os
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 __version__ = "1.0.0"
 
+# onnxruntime reads this once, as it loads, and otherwise reports to its maker. Every worker passes through here too.
+os.environ["ORT_DISABLE_TELEMETRY"] = "1"
+
 if TYPE_CHECKING:
-    from .errors import Cancelled, InputError
-    from .evaluation.evaluate import evaluate
-    from .io.plans import write_medium, write_plan
-    from .io.read import read_scan
-    from .io.registrations import write_registration
-    from .io.results import read_result, write_result
-    from .io.tissue_files import write_tissues
-    from .io.toml_files import read_settings
-    from .pipeline import segment
-    from .registration.register import Registration, register
-    from .result import Result
-    from .scan import Scan
-    from .settings import Settings
+    from .api.evaluate import evaluate
+    from .api.register import register
+    from .api.segment import segment
+    from .core.errors import Cancelled, InputError
+    from .core.scan import Scan
+    from .core.settings import Settings
+    from .head.result import Result
+    from .read.scans import read_scan
+    from .read.toml_files import read_settings
+    from .registration.register import Registration
+    from .store.plans import write_medium, write_plan
+    from .store.registrations import write_registration
+    from .store.results import read_result, write_result
+    from .store.tissue_files import write_tissues
     from .study.batch import segment_study
     from .tissue.tissues import Tissues, find_tissues
     from .ultrasound.planning import Plan, plan
@@ -56,33 +61,41 @@ __all__ = [
 ]
 
 _HOMES = {
-    "errors": ("Cancelled", "InputError"),
-    "evaluation.evaluate": ("evaluate",),
-    "io.plans": ("write_medium", "write_plan"),
-    "io.read": ("read_scan",),
-    "io.registrations": ("write_registration",),
-    "io.results": ("read_result", "write_result"),
-    "io.tissue_files": ("write_tissues",),
-    "io.toml_files": ("read_settings",),
-    "pipeline": ("segment",),
-    "registration.register": ("Registration", "register"),
-    "result": ("Result",),
-    "scan": ("Scan",),
-    "settings": ("Settings",),
-    "study.batch": ("segment_study",),
-    "tissue.tissues": ("Tissues", "find_tissues"),
-    "ultrasound.planning": ("Plan", "plan"),
-    "ultrasound.settings": ("PlanSettings",),
-    "ultrasound.transducer": ("Transducer",),
+    "Cancelled": "core.errors",
+    "InputError": "core.errors",
+    "Plan": "ultrasound.planning",
+    "PlanSettings": "ultrasound.settings",
+    "Registration": "registration.register",
+    "Result": "head.result",
+    "Scan": "core.scan",
+    "Settings": "core.settings",
+    "Tissues": "tissue.tissues",
+    "Transducer": "ultrasound.transducer",
+    "evaluate": "api.evaluate",
+    "find_tissues": "tissue.tissues",
+    "plan": "ultrasound.planning",
+    "read_result": "store.results",
+    "read_scan": "read.scans",
+    "read_settings": "read.toml_files",
+    "register": "api.register",
+    "segment": "api.segment",
+    "segment_study": "study.batch",
+    "write_medium": "store.plans",
+    "write_plan": "store.plans",
+    "write_registration": "store.registrations",
+    "write_result": "store.results",
+    "write_tissues": "store.tissue_files",
 }
 
 
 def __getattr__(name: str) -> Any:
-    """Import on first use: Slicer shows the panel before our packages are installed, and the command starts sooner."""
-    for module, names in _HOMES.items():
-        if name in names:
-            return getattr(import_module(f".{module}", __name__), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    """Import on first use, so that Slicer and the command start quickly.
+
+    lazy-loader would do this, but Slicer does not bundle it, and the panel must open before anything is installed.
+    """
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
 
 
 def __dir__() -> list[str]:

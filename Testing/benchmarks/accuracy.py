@@ -12,13 +12,13 @@ import numpy as np
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 import mouseskull
+from mouseskull.core.settings import TISSUE_METHODS
 from mouseskull.evaluation.reference import share_on
 from mouseskull.evaluation.scores import overlap
-from mouseskull.io.itk import write_volume
-from mouseskull.settings import TISSUE_METHODS
-from mouseskull.simulate.head import Tissue
-from mouseskull.simulate.individual import Individual
-from mouseskull.simulate.phantom import phantom_with_tissues
+from mouseskull.store.volume_file import write_volume
+from mouseskull.training.simulate.individual import Individual
+from mouseskull.training.simulate.phantom import phantom_with_tissues
+from mouseskull.training.simulate.tissues import Tissue
 from support.heads import ROUTINE, phantom
 from support.shared_data import DATA, cases, tissue_cases, tissue_dice, truth_of
 

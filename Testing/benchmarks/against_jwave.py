@@ -18,7 +18,7 @@ from jwave.geometry import Domain, Medium, TimeAxis
 from scipy import ndimage as ndi
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from mouseskull.simulate.phantom import Protocol, make_phantom
+from mouseskull.training.simulate.phantom import Protocol, make_phantom
 from mouseskull.ultrasound.medium_grid import medium_grid
 from mouseskull.ultrasound.planning import plan
 from mouseskull.ultrasound.settings import PlanSettings

@@ -16,8 +16,8 @@ MAKE_SCANS = """
 import sys
 from pathlib import Path
 import nibabel as nb
-from mouseskull.io.itk import write_volume
-from mouseskull.simulate.phantom import Protocol, make_phantom
+from mouseskull.store.volume_file import write_volume
+from mouseskull.training.simulate.phantom import Protocol, make_phantom
 folder = Path(sys.argv[1])
 for name, protocol in (
     ("standard", Protocol(shape=(16, 256, 256))),

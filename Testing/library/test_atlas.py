@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from mouseskull import read_result, write_result
-from mouseskull.brain.atlas import descend, modified_closing
-from mouseskull.brain.fuzzy_classes import fuzzy_classes
 from mouseskull.evaluation.scores import score
-from mouseskull.simulate.individual import Individual
+from mouseskull.segmentation.atlas.fuzzy_classes import fuzzy_classes
+from mouseskull.segmentation.atlas.method import descend, modified_closing
+from mouseskull.training.simulate.individual import Individual
 from support.heads import phantom, save
 
 

@@ -5,14 +5,15 @@ from hypothesis import strategies as st
 from scipy import ndimage as ndi
 
 from mouseskull import Settings, segment
-from mouseskull.brain.pcnn import extract_brain, plateau_step
-from mouseskull.brain.selection import central_pieces, most_typical_slices
-from mouseskull.enhance.contrast import equalise, stretch
-from mouseskull.enhance.mico import correct_bias
-from mouseskull.enhance.noise import denoise, noise_level
+from mouseskull.core.morphology import ball, dilate, erode
+from mouseskull.core.noise import noise_level
 from mouseskull.evaluation.scores import score
-from mouseskull.morphology import ball, dilate, erode
-from mouseskull.skull import dark_structures, pieces
+from mouseskull.segmentation.ausoms import dark_structures, pieces
+from mouseskull.segmentation.ausoms.contrast import equalise, stretch
+from mouseskull.segmentation.ausoms.denoise import denoise
+from mouseskull.segmentation.ausoms.mico import correct_bias
+from mouseskull.segmentation.ausoms.pcnn import extract_brain, plateau_step
+from mouseskull.segmentation.ausoms.selection import central_pieces, most_typical_slices
 from support.heads import dice
 
 SPACING = (1.0, 0.1, 0.1)

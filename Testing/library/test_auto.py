@@ -7,10 +7,10 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 
 from mouseskull import Cancelled, segment
 from mouseskull.evaluation.scores import score
-from mouseskull.simulate.individual import Individual
-from mouseskull.skull.continuous import make_continuous
-from mouseskull.skull.openings import find_openings
-from mouseskull.surfaces import THICKNESS, skull_surface
+from mouseskull.head.continuous import make_continuous
+from mouseskull.report.surfaces import THICKNESS, skull_surface
+from mouseskull.segmentation.auto.openings import find_openings
+from mouseskull.training.simulate.individual import Individual
 from support.heads import dice, phantom
 from support.plates import flat_plate
 

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mouseskull import Scan, Settings, segment
-from mouseskull.frame.axes import Frame, axis_name, unit_vector
+from mouseskull.core.frame import Frame, axis_name, unit_vector
 from support.heads import dice, not_a_head, phantom, restored, save
 
 storage = st.tuples(st.permutations(range(3)), st.tuples(*[st.booleans()] * 3))

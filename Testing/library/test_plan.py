@@ -7,9 +7,9 @@ import pytest
 from scipy.io import loadmat
 
 from mouseskull import PlanSettings, Result, Transducer, plan, read_result, write_medium
-from mouseskull.frame.axes import Frame, axis_name
-from mouseskull.io.segmentation_file import write_segmentation
-from mouseskull.segments import BRAIN_SEGMENT, SKULL_SEGMENT
+from mouseskull.core.frame import Frame, axis_name
+from mouseskull.core.segments import BRAIN_SEGMENT, SKULL_SEGMENT
+from mouseskull.store.segmentation_file import write_segmentation
 from support.heads import CENTRE_RAS, restored
 from support.plates import flat_plate
 

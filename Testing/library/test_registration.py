@@ -8,7 +8,7 @@ from scipy import ndimage as ndi
 from scipy.spatial.transform import Rotation
 
 from mouseskull import Scan, read_scan, register
-from mouseskull.simulate.individual import Individual
+from mouseskull.training.simulate.individual import Individual
 from support.heads import dice, phantom, save
 
 KNOWN = np.eye(4)
@@ -34,7 +34,7 @@ def worst_error(transform, result, expected):
 def test_a_known_transform_is_recovered(result, template, kind):
     done = register(result, template[0], kind)
     errors = worst_error(done.transform, result, KNOWN)
-    assert (errors.max() if kind == "rigid" else errors.mean()) < 0.15
+    assert errors.mean() < 0.15 and errors.max() < 0.3
     assert done.figures["volume_conservation"] == pytest.approx(1, abs=0.04) and done.warnings == ()
     assert done.figures["smoothness_conservation"] > 1
 

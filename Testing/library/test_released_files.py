@@ -10,8 +10,8 @@ import pytest
 
 import mouseskull
 from mouseskull import PlanSettings, Settings, Transducer, read_result, read_scan
-from mouseskull.io.toml_files import read_options
-from mouseskull.network.model import load_model
+from mouseskull.core.network import load_model
+from mouseskull.read.toml_files import read_options
 from mouseskull.ultrasound.transducer import read_transducer
 from support.heads import dice
 from support.released import AS_READ, COMMIT, RELEASED

@@ -4,17 +4,21 @@ import os
 import signal
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import nibabel as nb
 import numpy as np
 import pytest
+from PIL import Image
 
 from mouseskull import InputError, read_result, write_result
-from mouseskull.io import folder as folders
-from mouseskull.io import results
-from mouseskull.io.segmentation_file import write_segmentation
-from mouseskull.segments import BRAIN_SEGMENT, SKULL_SEGMENT, Segment
+from mouseskull.core.segments import BRAIN_SEGMENT, SKULL_SEGMENT, Segment
+from mouseskull.report.qc import BONE_LINE, BRAIN_LINE
+from mouseskull.store import folder as folders
+from mouseskull.store import results
+from mouseskull.store.segmentation_file import write_segmentation
+from mouseskull.store.surface_files import write_stl
 from support.heads import restored, save
 
 
@@ -33,7 +37,9 @@ def test_the_command_writes_every_file_on_the_inputs_own_grid(command, truth, tm
     report = json.loads((out / "report.json").read_text())
     assert report["format"] == 1 and report["warnings"] == [] and report["settings"]["method"] == "auto"
     assert report["frame"] == {"dorsal": "-i", "rostral": "+j", "spacing_mm": [0.1, 0.9, 0.1]}
-    assert (out / "qc.png").stat().st_size > 100_000
+    with Image.open(out / "qc.png") as page:
+        pixels = np.asarray(page)
+    assert all((pixels == colour).all(-1).sum() > 3000 for colour in (BRAIN_LINE, BONE_LINE))
 
 
 def test_the_demo_scores_the_phantom(command, tmp_path, monkeypatch):
@@ -131,36 +137,72 @@ def test_a_read_only_folder_is_refused_before_the_work(refused, truth, tmp_path,
     assert "read-only" in refused("segment", save(truth.scan, tmp_path / "a.nii.gz"))
 
 
+# Dies at the given one of all the steps that change the disk.
 KILLED = """
-import os, pathlib, signal, sys
-from mouseskull.io.folder import whole_folder
-rename, left = pathlib.Path.rename, int(sys.argv[2])
-def step():
-    global left
-    left -= 1
-    if left < 0:
-        os.kill(os.getpid(), signal.SIGKILL)
-pathlib.Path.rename = lambda *paths: step() or rename(*paths)
-with whole_folder(sys.argv[1], ("marker", "data"), True) as staging:
+import os, pathlib, shutil, signal, sys
+from mouseskull.store import folder
+target, left, can_swap = sys.argv[1], int(sys.argv[2]), sys.argv[3] == "True"
+def dying(step):
+    def wrapped(*arguments, **options):
+        global left
+        left -= 1
+        if left < 0:
+            os.kill(os.getpid(), signal.SIGKILL)
+        return step(*arguments, **options)
+    return wrapped
+pathlib.Path.rename, pathlib.Path.write_text = dying(pathlib.Path.rename), dying(pathlib.Path.write_text)
+shutil.rmtree = dying(shutil.rmtree)
+folder._exchange = dying(folder._exchange) if can_swap else lambda *paths: False
+with folder.whole_folder(target, ("marker", "data"), True) as staging:
     (staging / "data").write_text("new")
-    step()
     (staging / "marker").write_text("new")
 """
 
 
 @pytest.mark.skipif(os.name == "nt", reason="needs SIGKILL")
-@pytest.mark.parametrize("with_own_files", [False, True])
-@pytest.mark.parametrize("step", range(7))
-def test_a_kill_at_any_step_leaves_the_old_result_or_the_new(tmp_path, step, with_own_files):
-    target = tmp_path / "result"
-    target.mkdir()
-    for name in ("marker", "data", "notes")[: 2 + with_own_files]:
-        (target / name).write_text("old")
-    status = subprocess.run([sys.executable, "-c", KILLED, target, str(step)]).returncode
-    assert status in (0, -signal.SIGKILL)
-    assert not (target / "marker").exists() or (target / "marker").read_text() == (target / "data").read_text()
-    folders.restore_earlier(target)
-    assert {(target / name).read_text() for name in ("marker", "data")} == {"old" if status else "new"}
-    with folders.whole_folder(target, ("marker", "data"), True) as staging:
-        (staging / "marker").touch()
-    assert not list(tmp_path.rglob(".*")) and (target / "notes").exists() == with_own_files
+@pytest.mark.parametrize(
+    ("with_own_files", "can_swap", "steps"),
+    [(False, True, 4), (False, False, 9), (True, True, 9)],
+    ids=["swapped", "file by file, as on Windows", "file by file, beside the user's own"],
+)
+def test_a_kill_at_any_step_leaves_the_old_result_or_the_new(tmp_path, with_own_files, can_swap, steps):
+    outcomes = []
+    for step in range(steps + 1):
+        target = tmp_path / str(step) / "result"
+        target.mkdir(parents=True)
+        for name in ["marker", "data", "notes"] if with_own_files else ["marker", "data"]:
+            (target / name).write_text("old")
+        status = subprocess.run([sys.executable, "-c", KILLED, target, str(step), str(can_swap)]).returncode
+        assert status == (-signal.SIGKILL if step < steps else 0), step
+        assert not (target / "marker").exists() or (target / "marker").read_text() == (target / "data").read_text()
+        folders.restore_earlier(target)
+        (outcome,) = {(target / name).read_text() for name in ("marker", "data")}
+        outcomes.append(outcome)
+        with folders.whole_folder(target, ("marker", "data"), True) as staging:
+            (staging / "marker").touch()
+        assert not list(target.parent.rglob(".*")) and (target / "notes").exists() == with_own_files
+    # The last kill comes while the old files are being deleted.
+    assert outcomes[:-2] == ["old"] * (steps - 1) and outcomes[-2:] == ["new", "new"]
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs POSIX limits on file size")
+def test_a_surface_that_does_not_fit_the_disk_is_reported(truth, tmp_path):
+    import resource
+
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (600_000, limits[1]))
+    try:
+        with pytest.raises(OSError, match="written whole"):
+            write_stl(truth, tmp_path)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+
+
+def test_surfaces_face_outwards_and_an_empty_one_is_a_valid_file(truth, tmp_path):
+    write_stl(truth, tmp_path)
+    faces = np.fromfile(
+        tmp_path / "brain.stl", [("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("", "<u2")], offset=84
+    )
+    assert np.linalg.det(faces["corners"]).sum() / 6 == pytest.approx(truth.measurements["brain_volume_mm3"], rel=0.04)
+    write_stl(replace(truth, labels=truth.brain.astype(np.uint8), skull_fraction=0 * truth.skull_fraction), tmp_path)
+    assert (tmp_path / "skull.stl").read_bytes()[80:] == bytes(4)

@@ -40,14 +40,14 @@ def test_every_frame_is_found(rows):
 
 
 def test_the_simulated_skulls(rows):
-    assert median(rows, "simulated", "skull") >= 0.8 and median(rows, "simulated", "cap") >= 0.88
-    assert median(rows, "simulated", "err_um") <= 35
-    assert min(rows[case]["cap"] for case in cases("simulated")) >= 0.78
+    assert median(rows, "simulated", "skull") >= 0.83 and median(rows, "simulated", "cap") >= 0.9
+    assert median(rows, "simulated", "err_um") <= 30
+    assert min(rows[case]["cap"] for case in cases("simulated")) >= 0.85
 
 
 def test_the_real_brains_and_roofs(rows):
     assert median(rows, "real", "brain") >= 0.96
-    assert all(rows[case]["brain"] >= (0.9 if case == "real/epi" else 0.93) for case in cases("real", with_mask=True))
+    assert all(rows[case]["brain"] >= 0.95 for case in cases("real", with_mask=True))
     for row in (rows["real/t2_surface_coil_1"], rows["real/t2_surface_coil_2"]):
         assert row["cover"] >= 0.97 and 0.12 <= row["roof_mm"] <= 0.3 and row["dark"] <= 0.35
 
@@ -81,16 +81,16 @@ def test_the_published_method(scorer, data, tmp_path):
         if "surface_coil" in case or "/thick" in case or "/medium" in case:
             write_result(segment(data / case / "image.nii.gz", Settings(method="ausoms")), tmp_path / case)
             rows[case] = scorer.measure(data / case, tmp_path / case, 2)
-    assert all(row["brain"] >= 0.93 for case, row in rows.items() if case.startswith("real"))
-    assert all(
-        median(rows, "simulated", name) >= floor for name, floor in (("brain", 0.93), ("skull", 0.55), ("cap", 0.7))
-    )
+    assert all(row["brain"] >= 0.95 for case, row in rows.items() if case.startswith("real"))
+    # Its authors' scores. With Otsu's threshold as published, the skull's is 0.59.
+    assert median(rows, "simulated", "skull") >= 0.69 and median(rows, "simulated", "cap") >= 0.78
+    assert median(rows, "simulated", "brain") >= 0.97
 
 
 @pytest.mark.parametrize(
     ("files", "case", "words"),
     [
-        ("bruker_dicom_head", "flair_glioma", ""),
+        ("bruker_dicom_head", "flair_glioma", "dorsal -j"),
         ("enhanced_dicom_x10", "t1_header_x10", "ten times too large"),
         ("philips_dicom_head", "gre_coarse", "too coarse"),
         ("paravision360_study", "t2_implant", "Series 13"),
@@ -143,4 +143,4 @@ def test_raw_data_without_the_extra_names_it(data, monkeypatch):
 
 def test_the_tissue_floors(data):
     found = [tissue_dice(case, "network") for case in tissue_cases()]
-    assert (np.median(found, axis=0) >= [0.7, 0.9, 0.4]).all()
+    assert (np.median(found, axis=0) >= [0.73, 0.94, 0.5]).all()

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from mouseskull import InputError, PlanSettings, Settings, read_settings
-from mouseskull.io.toml_files import as_toml, read_options
+from mouseskull.read.toml_files import as_toml, read_options
 from mouseskull.ultrasound.transducer import read_transducer
 
 EXAMPLES = Path(__file__).parents[2] / "Resources"

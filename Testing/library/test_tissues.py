@@ -5,11 +5,11 @@ import pytest
 from scipy import ndimage as ndi
 
 from mouseskull import find_tissues, read_scan
-from mouseskull.settings import TISSUE_METHODS
-from mouseskull.simulate.head import Tissue
-from mouseskull.simulate.individual import Individual
-from mouseskull.simulate.phantom import phantom_with_tissues
+from mouseskull.core.settings import TISSUE_METHODS
 from mouseskull.tissue.level_set import evolve
+from mouseskull.training.simulate.individual import Individual
+from mouseskull.training.simulate.phantom import phantom_with_tissues
+from mouseskull.training.simulate.tissues import Tissue
 from support.heads import CENTRE_RAS, ROUTINE, dice, phantom
 
 
@@ -19,18 +19,39 @@ def labelled():
     return truth, *(truth.frame.stored(stack.shares[:, tissue] > 0.5) for tissue in (Tissue.FLUID, Tissue.WHITE))
 
 
-@pytest.mark.parametrize("method", TISSUE_METHODS)
-def test_each_method_finds_the_ventricles_and_flattens_the_brain(labelled, method):
-    truth, fluid, white = labelled
-    found = find_tissues(truth, method)
+@pytest.fixture(scope="module", params=TISSUE_METHODS)
+def found(request, labelled):
+    return find_tissues(labelled[0], request.param)
+
+
+def test_each_method_finds_the_fluid_that_it_can_reach(labelled, found):
+    truth, fluid, _ = labelled
     assert ((found.labels > 0) == truth.brain).all() and found.warnings == ()
-    assert dice(found.labels == 1, fluid) > (0.4 if method == "region-growing" else 0.8)
+    if found.method == "region-growing":
+        # It has one seed, and the phantom's four ventricles are not joined.
+        ventricles, _ = ndi.label(fluid, np.ones((3, 3, 3)))
+        fluid = ventricles == np.bincount(ventricles[fluid & (found.labels == 1)]).argmax()
+    assert dice(found.labels == 1, fluid) > 0.9
+
+
+# The share of the grey matter's spread that is left after correction, and Dice of white matter. These are as measured,
+# weak ones too, so that any change shows: with three or four phases, the classes take up a part of the shading.
+AS_MEASURED = {
+    "network": (0.41, 0.64),
+    "li-2": (0.44, 0),
+    "li-3": (0.62, 0.19),
+    "li-4": (0.76, 0.25),
+    "k-means": (0.38, 0.23),
+    "chan-vese": (0.38, 0),
+    "region-growing": (0.38, 0),
+}
+
+
+def test_each_method_flattens_the_brain_and_finds_white_matter_as_well_as_it_did(labelled, found):
+    truth, fluid, white = labelled
     grey = ndi.binary_erosion(truth.brain & ~fluid & ~white, np.ones((1, 5, 5)))
-    spread = [image[grey].std() / image[grey].mean() for image in (found.corrected, truth.scan.voxels)]
-    # With four phases, the two greys take up a part of the shading.
-    assert spread[0] < (0.85 if method == "li-4" else 0.65) * spread[1]
-    if method == "network":
-        assert dice(found.labels == 3, white) > 0.6
+    after, before = (image[grey].std() / image[grey].mean() for image in (found.corrected, truth.scan.voxels))
+    assert (after / before, dice(found.labels == 3, white)) == pytest.approx(AS_MEASURED[found.method], abs=0.02)
 
 
 @pytest.mark.parametrize("phases", [2, 3, 4])
@@ -62,7 +83,7 @@ def test_the_command_writes_the_classes_and_a_plan_then_uses_them(command, folde
 
 
 def test_a_wrong_model_is_refused(refused, folder, tmp_path):
-    from mouseskull.network.model import SHIPPED
+    from mouseskull.core.network import SHIPPED
 
     (tmp_path / "model.onnx").write_bytes(b"cos\nsystem\n(S'true'\ntR.")
     assert "not an ONNX model" in refused("tissues", folder, "--model", tmp_path / "model.onnx")

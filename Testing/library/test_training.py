@@ -7,9 +7,9 @@ import pytest
 
 from mouseskull import Cancelled, write_result
 from mouseskull.cli import train as train_command
-from mouseskull.network.model import SHIPPED, load_model
-from mouseskull.simulate.drawn_anatomy import drawn_anatomy
-from mouseskull.simulate.individual import Individual
+from mouseskull.core.network import SHIPPED, load_model
+from mouseskull.training.simulate.drawn_anatomy import drawn_anatomy
+from mouseskull.training.simulate.individual import Individual
 from support.heads import phantom, save
 
 torch = pytest.importorskip("torch", reason="needs the train extra")
@@ -50,8 +50,11 @@ def test_a_resumed_run_ends_where_an_unbroken_one_does(tmp_path, monkeypatch):
     fill_pool([drawn_anatomy()], 1, tmp_path, 0)
     sampler, loss, _ = from_nothing.RECIPES["segmentation"]
 
+    shares = []
+
     def run(name, stop_at=2.0):
         def tick(share):
+            shares.append(share)
             if share >= stop_at:
                 raise Cancelled
 
@@ -63,6 +66,8 @@ def test_a_resumed_run_ends_where_an_unbroken_one_does(tmp_path, monkeypatch):
     with pytest.raises(Cancelled):
         run("broken.pt", stop_at=0.6)
     assert torch.equal(run("broken.pt"), run("unbroken.pt"))
+    # Starting afresh would give the same weights too.
+    assert shares == pytest.approx([0, 1 / 3, 2 / 3, 2 / 3, 0, 1 / 3, 2 / 3])
 
 
 def test_fine_tuning_learns_a_laboratorys_own_convention(command, heads, tmp_path):

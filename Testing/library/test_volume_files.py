@@ -7,8 +7,9 @@ import pytest
 import SimpleITK as sitk
 
 from mouseskull import InputError, read_scan
-from mouseskull.io import read
-from mouseskull.io.itk import to_itk, write_volume
+from mouseskull.core.itk import to_itk
+from mouseskull.read import scans as read
+from mouseskull.store.volume_file import write_volume
 
 VOXELS = np.random.default_rng(0).integers(1, 100, (5, 20, 24))
 AFFINE = np.array([[0.08, 0, 0.3, 1], [-0.06, 0, 0.4, 2], [0, -0.2, 0, 3], [0, 0, 0, 1]])

@@ -2,6 +2,7 @@ import pytest
 import slicer
 from PySide6 import QtWidgets
 
+from MouseSkullSegLib.scene import nodes, segmenting
 from support import pythonqt, slicer_app
 
 
@@ -30,13 +31,13 @@ def logic(module, user):
 
 @pytest.fixture
 def volume(module, user, truth):
-    return module.lib.nodes.addScan(truth.scan)
+    return nodes.addScan(truth.scan)
 
 
 @pytest.fixture
 def segmentation(module, volume, result):
     """A stored result, without the cost of segmenting again."""
-    return module.lib.segmenting.show(result, volume)
+    return segmenting.show(result, volume)
 
 
 @pytest.fixture

@@ -9,6 +9,7 @@ from scipy.spatial.transform import Rotation
 
 import mouseskull
 from mouseskull import InputError, Settings
+from MouseSkullSegLib.scene import display, nodes, registering, tissues
 from support import scene
 from support.heads import CENTRE_RAS, dice, restored
 from support.slicer_app import MODULE_FOLDER
@@ -34,7 +35,7 @@ def test_the_self_test_passes(module, user):
 
 def test_an_oblique_mirrored_volume_under_a_transform(module, logic, truth):
     scan, back = restored(replace(truth.scan, affine=TURN @ truth.scan.affine), (1, 0, 2), (True, False, False))
-    volume = module.lib.nodes.addScan(scan)
+    volume = nodes.addScan(scan)
     volume.SetAndObserveTransformNodeID(scene.transform(TURN.round(3)).GetID())
     modified = volume.GetImageData().GetMTime()
     segmentation = logic.process(volume)
@@ -126,7 +127,7 @@ def test_a_saved_scene_keeps_settings_fractions_and_edits(logic, volume, segment
 
 def test_a_failure_leaves_no_stray_node(module, logic, volume, monkeypatch):
     before = scene.node_ids()
-    monkeypatch.setattr(module.lib.display, "showColoured", lambda *arguments: 1 / 0)
+    monkeypatch.setattr(display, "showColoured", lambda *arguments: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         logic.process(volume)
     assert scene.node_ids() == before
@@ -139,9 +140,9 @@ def test_a_scan_moved_away_from_its_segmentation_is_not_measured(logic, volume, 
 
 
 def test_the_corrected_copy_has_the_true_size_and_axes(module, logic, truth):
-    volume = module.lib.nodes.addScan(mouseskull.Scan(truth.scan.voxels, np.diag([1, 1, 9, 1.0])))
+    volume = nodes.addScan(mouseskull.Scan(truth.scan.voxels, np.diag([1, 1, 9, 1.0])))
     copy = logic.correctedCopy(logic.process(volume))
-    assert module.lib.nodes.affineOf(copy) == pytest.approx(truth.scan.affine)
+    assert nodes.affineOf(copy) == pytest.approx(truth.scan.affine)
 
 
 def test_a_plan_under_a_transform_lands_on_its_target(logic, volume, segmentation, result):
@@ -166,23 +167,20 @@ def test_a_plan_under_a_transform_lands_on_its_target(logic, volume, segmentatio
 
 @pytest.mark.parametrize("kind", ["rigid", "deformable"])
 def test_slicer_moves_the_scan_onto_the_template(module, logic, volume, segmentation, truth, kind):
-    template = module.lib.nodes.addScan(mouseskull.Scan(truth.scan.voxels * truth.brain, TURN @ truth.scan.affine))
+    template = nodes.addScan(mouseskull.Scan(truth.scan.voxels * truth.brain, TURN @ truth.scan.affine))
     labels = slicer.modules.volumes.logic().CreateAndAddLabelVolume(template, "regions")
     slicer.util.updateVolumeFromArray(labels, truth.labels)
     logic.register(segmentation, template, kind, labels=labels)
-    volume.SetAndObserveTransformNodeID(segmentation.GetNodeReferenceID(module.lib.registering.TRANSFORM))
-    assert module.lib.nodes.toWorld(volume, CENTRE_RAS) == pytest.approx((TURN @ [*CENTRE_RAS, 1])[:3], abs=0.15)
+    volume.SetAndObserveTransformNodeID(segmentation.GetNodeReferenceID(registering.TRANSFORM))
+    assert nodes.toWorld(volume, CENTRE_RAS) == pytest.approx((TURN @ [*CENTRE_RAS, 1])[:3], abs=0.15)
     assert (
-        dice(
-            slicer.util.arrayFromVolume(segmentation.GetNodeReference(module.lib.registering.REGIONS)) == 1, truth.brain
-        )
-        > 0.96
+        dice(slicer.util.arrayFromVolume(segmentation.GetNodeReference(registering.REGIONS)) == 1, truth.brain) > 0.96
     )
 
 
 def test_corrected_tissues_are_not_replaced_unasked(module, logic, volume, segmentation, result):
     found = logic.findTissues(segmentation)
-    classes = segmentation.GetNodeReference(module.lib.tissues.TISSUES)
+    classes = segmentation.GetNodeReference(tissues.TISSUES)
     assert (exported(classes, "Fluid", volume) == (found.labels == 1)).all()
     scene.paint(scene.editor_on(classes, volume), "Fluid", scene.one_slice(result.labels, 8))
     assert not logic.result(segmentation).edited

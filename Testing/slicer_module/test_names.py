@@ -12,7 +12,7 @@ from PySide6 import QtWidgets
 from support import checked_names, pythonqt
 from support.slicer_app import MODULE_FOLDER
 
-SOURCES = [MODULE_FOLDER / "MouseSkullSeg.py", *(MODULE_FOLDER / "MouseSkullSegLib").glob("*.py")]
+SOURCES = [MODULE_FOLDER / "MouseSkullSeg.py", *(MODULE_FOLDER / "MouseSkullSegLib").rglob("*.py")]
 
 
 def dotted_names():
@@ -49,8 +49,8 @@ def test_the_proxy_refuses_what_pythonqt_refuses(module):
         ("import mouseskull; [getattr(mouseskull, name) for name in mouseskull.__all__]", "slicer qt torch"),
         ("from support import slicer_app; slicer_app.start('.'); import MouseSkullSeg", "scipy SimpleITK onnxruntime"),
         (
-            "from support import slicer_app; slicer_app.start('.'); import MouseSkullSegLib.ModuleView",
-            "onnxruntime skimage matplotlib tqdm",
+            "from support import slicer_app; slicer_app.start('.'); import MouseSkullSegLib.panels.ModuleView",
+            "onnxruntime skimage tqdm filelock",
         ),
     ],
     ids=["the library needs no Slicer", "Slicer starts quickly", "the panel opens before the install"],

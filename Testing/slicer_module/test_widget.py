@@ -7,6 +7,8 @@ from PySide6 import QtTest
 
 import mouseskull
 from mouseskull import Settings
+from MouseSkullSegLib import packages
+from MouseSkullSegLib.scene import nodes, segmenting
 from support import scene
 from support.dicom_files import write_series
 from support.heads import CENTRE_RAS
@@ -62,13 +64,13 @@ def test_closing_the_scene_during_a_run(widget, user, volume):
 
 @pytest.mark.parametrize("agrees", [False, True])
 def test_missing_packages_are_installed_only_after_asking(module, widget, user, volume, monkeypatch, agrees):
-    installed, packages = [], module.lib.packages
+    installed = []
     monkeypatch.setattr(packages, "find_spec", lambda name: name if installed or name != "onnxruntime" else None)
     monkeypatch.setattr(slicer.util, "pip_install", installed.extend)
     user.agrees = agrees
     click(widget.ui.applyButton)
     assert "onnxruntime" in user.questions[0] and widget.ui.resultGroup.visible == agrees == (not user.errors)
-    assert installed[:2] == ["onnxruntime>=1.19", f"numpy=={np.__version__}"] * agrees
+    assert installed[:2] == (["onnxruntime>=1.19", f"numpy=={np.__version__}"] if agrees else [])
 
 
 def test_the_editor_opens_on_the_skull_and_the_panel_follows_the_edit(widget, ui, user, volume, segmentation, result):
@@ -93,7 +95,7 @@ def test_the_editor_opens_on_the_skull_and_the_panel_follows_the_edit(widget, ui
 
 
 def test_another_volume_does_not_inherit_this_ones_result(module, ui, volume, segmentation, truth):
-    ui.inputSelector.setCurrentNode(module.lib.nodes.addScan(truth.scan))
+    ui.inputSelector.setCurrentNode(nodes.addScan(truth.scan))
     assert ui.outputSelector.currentNode() is None and not ui.resultGroup.visible
     ui.inputSelector.setCurrentNode(volume)
     assert ui.outputSelector.currentNode() is segmentation
@@ -195,8 +197,8 @@ def test_a_cancelled_plan_adds_nothing(ui, user):
 def test_tissues_registration_and_comparison(module, ui, user, truth):
     click(ui.tissuesButton)
     assert "Fluid:" in ui.tissuesLabel.text
-    earlier = module.lib.nodes.addScan(truth.scan)
-    ui.referenceSelector.setCurrentNode(module.lib.segmenting.show(truth, earlier))
+    earlier = nodes.addScan(truth.scan)
+    ui.referenceSelector.setCurrentNode(segmenting.show(truth, earlier))
     ui.templateSelector.setCurrentNode(earlier)
     click(ui.registerButton)
     click(ui.compareButton)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mouseskull import Result, Scan
-from mouseskull.frame.axes import Frame
+from mouseskull.core.frame import Frame
 
 TOP_MM = 9.0
 

@@ -8,8 +8,8 @@ import numpy as np
 from scipy import ndimage as ndi
 
 from mouseskull import Result, find_tissues, read_scan
+from mouseskull.core.frame import Frame
 from mouseskull.evaluation.scores import overlap
-from mouseskull.frame.axes import Frame
 
 SHARED = Path(os.environ.get("MOUSESKULL_SHARED", Path(__file__).parents[3] / "shared"))
 DATA = SHARED / "data"

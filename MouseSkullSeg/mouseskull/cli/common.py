@@ -7,10 +7,10 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from ..errors import InputError
-from ..io.toml_files import read_settings
-from ..progress import Progress
-from ..settings import AXES, Settings
+from ..core.errors import InputError
+from ..core.progress import Progress
+from ..core.settings import AXES, METHODS, Settings
+from ..read.toml_files import read_settings
 
 SETTING_FLAGS = ("method", "dorsal", "rostral", "scale", "model")
 
@@ -29,7 +29,7 @@ def add_output(parser: ArgumentParser, default: str | None = None) -> None:
 
 
 def add_settings(parser: ArgumentParser) -> None:
-    parser.add_argument("--method", choices=("auto", "ausoms"), help="auto (the default), or the published method")
+    parser.add_argument("--method", choices=METHODS, help="auto (the default), or the published method")
     for name, towards in (("dorsal", "back"), ("rostral", "nose")):
         parser.add_argument(
             f"--{name}", choices=AXES, metavar="AXIS", help=f"the voxel axis towards the {towards}, such as -j"

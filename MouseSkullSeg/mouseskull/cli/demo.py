@@ -1,27 +1,27 @@
 """Segment the built-in phantom, and score the result against its truth."""
 
 from argparse import ArgumentParser, Namespace
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
 
-from ..settings import Settings
+from ..core.settings import METHODS, Settings
 from .common import say, shown_progress
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("-o", "--output", type=Path, metavar="DIR", help="by default a new folder, mouseskull-demo")
     parser.add_argument("--overwrite", action="store_true", help="replace results that are already there")
-    parser.add_argument("--method", choices=("auto", "ausoms"), default="auto")
+    parser.add_argument("--method", choices=METHODS, default="auto")
 
 
 def run(options: Namespace) -> None:
+    from ..api.segment import segment
     from ..evaluation.scores import score
-    from ..io.results import write_result
-    from ..pipeline import segment
     from ..report.summary import figure_lines
-    from ..simulate.phantom import make_phantom
+    from ..store.results import write_result
+    from ..training.simulate.phantom import make_phantom
 
-    names = (Path("mouseskull-demo" + f"-{number}" * (number > 1)) for number in count(1))
+    names = chain([Path("mouseskull-demo")], (Path(f"mouseskull-demo-{number}") for number in count(2)))
     folder = options.output or next(name for name in names if options.overwrite or not name.exists())
     with shown_progress(options) as progress:
         progress(0, "Making the phantom")

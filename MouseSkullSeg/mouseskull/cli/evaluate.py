@@ -16,11 +16,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from ..evaluation.evaluate import write_evaluation
-    from ..evaluation.reference import read_reference
     from ..evaluation.scores import score
-    from ..io.results import read_result
     from ..report.summary import score_lines
+    from ..store.evaluations import write_evaluation
+    from ..store.references import read_reference
+    from ..store.results import read_result
 
     result = read_result(options.result)
     reference = read_reference(options.reference, result.scan, options.brain_labels, options.skull_labels)

@@ -10,8 +10,8 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from .. import __version__
-from ..errors import InputError
-from ..settings import AXES
+from ..core.errors import InputError
+from ..core.settings import AXES
 from . import batch, demo, evaluate, medium, plan, register, segment, tissues, train, tune
 
 COMMANDS = (segment, plan, medium, tissues, register, batch, evaluate, tune, train, demo)

@@ -14,9 +14,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from ..io.plans import write_medium
-    from ..io.results import read_result
-    from ..io.toml_files import read_options
+    from ..read.toml_files import read_options
+    from ..store.plans import write_medium
+    from ..store.results import read_result
     from ..ultrasound.settings import PlanSettings
 
     settings = read_options(PlanSettings, options.settings) if options.settings else None

@@ -32,12 +32,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from ..io.folder import check_folder
-    from ..io.plans import PLAN_FILES, write_plan
-    from ..io.results import read_result
-    from ..io.tissue_files import stored_tissues
-    from ..io.toml_files import read_options
+    from ..read.toml_files import read_options
     from ..report.summary import plan_rows
+    from ..store.folder import check_folder
+    from ..store.plans import PLAN_FILES, write_plan
+    from ..store.results import read_result
+    from ..store.tissue_files import stored_tissues
     from ..ultrasound.planning import plan
     from ..ultrasound.settings import PlanSettings
     from ..ultrasound.transducer import read_transducer

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from ..settings import TRANSFORMS
+from ..core.settings import TRANSFORMS
 from .common import add_output, say, shown_progress
 
 
@@ -21,11 +21,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from ..io.folder import check_folder
-    from ..io.registrations import REGISTRATION_FILES, write_registration
-    from ..io.results import read_result_with_image
-    from ..registration.register import register
+    from ..api.register import register
     from ..report.summary import registration_lines
+    from ..store.folder import check_folder
+    from ..store.registrations import REGISTRATION_FILES, write_registration
+    from ..store.results import read_result_with_image
 
     check_folder(options.output, REGISTRATION_FILES, options.overwrite)
     result = read_result_with_image(options.result)

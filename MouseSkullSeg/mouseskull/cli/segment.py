@@ -19,11 +19,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from ..io.folder import check_folder
-    from ..io.read import read_scan
-    from ..io.results import RESULT_FILES, write_result
-    from ..pipeline import segment
+    from ..api.segment import segment
+    from ..read.scans import read_scan
     from ..report.summary import summary_lines
+    from ..store.folder import check_folder
+    from ..store.results import RESULT_FILES, write_result
 
     settings = settings_from(options)
     check_folder(options.output, RESULT_FILES, options.overwrite)

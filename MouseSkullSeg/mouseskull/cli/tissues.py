@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from ..settings import TISSUE_METHODS
+from ..core.settings import TISSUE_METHODS
 from .common import add_output, say, shown_progress
 
 
@@ -15,9 +15,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from ..io.folder import check_folder
-    from ..io.results import read_result_with_image
-    from ..io.tissue_files import TISSUE_FILES, write_tissues
+    from ..store.folder import check_folder
+    from ..store.results import read_result_with_image
+    from ..store.tissue_files import TISSUE_FILES, write_tissues
     from ..tissue.tissues import find_tissues
 
     check_folder(options.output, TISSUE_FILES, options.overwrite)

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from importlib.util import find_spec
 from pathlib import Path
 
-from ..errors import missing_extra
+from ..core.errors import missing_extra
 from .common import add_output, say, shown_progress
 
 

@@ -17,17 +17,20 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
+    from ..core.settings import Settings
     from ..evaluation.tuning import BRAIN_RADII_MM, tune
-    from ..io.folder import check_folder, whole_folder
-    from ..io.report_file import write_json
-    from ..io.toml_files import as_toml, read_settings
+    from ..read.toml_files import as_toml, read_settings
     from ..report.score_maps import draw_score_maps
-    from ..settings import Settings
+    from ..store.folder import check_folder, whole_folder
+    from ..store.report_file import write_json
+    from ..store.results import read_result_with_image
 
     start = read_settings(options.settings) if options.settings else Settings()
     check_folder(options.output, TUNING_FILES, options.overwrite)
     with shown_progress(options) as progress:
-        tuning = tune(options.cases, start, options.largest, progress)
+        tuning = tune(
+            {str(folder): read_result_with_image(folder) for folder in options.cases}, start, options.largest, progress
+        )
     tuned = ("method", "pcnn_radius_mm", "closing_radius_mm", "top_hat_radius_mm")
     values = {
         name: value
@@ -37,7 +40,7 @@ def run(options: Namespace) -> None:
     maps = {name: getattr(tuning, name).tolist() for name in ("radii_mm", "brain", "skull", "cap")}
     with whole_folder(options.output, TUNING_FILES, options.overwrite) as staging:
         (staging / "settings.toml").write_text(as_toml(values), encoding="utf-8")
-        draw_score_maps(tuning, staging / "scores.png")
+        draw_score_maps(tuning).save(staging / "scores.png")
         write_json(
             staging / "tuning.json",
             {"format": 1, "cases": list(map(str, options.cases)), "brain_radii_mm": BRAIN_RADII_MM.tolist(), **maps},

@@ -3,11 +3,11 @@
 import numpy as np
 from scipy import ndimage as ndi
 
-from ..arrays import Mask, Spacing
-from ..errors import InputError
-from ..morphology import bounding_box
-from ..result import Result
-from ..skull.roof import find_roof
+from ..core.arrays import Mask, Spacing
+from ..core.errors import InputError
+from ..core.morphology import bounding_box
+from ..head.result import Result
+from ..head.roof import find_roof
 from .reference import Reference
 
 BRAINCASE_MM = 0.7

@@ -1,20 +1,18 @@
 """The parameter search of Springer 2021 (sections 4.2 and 4.3), on a laboratory's own labelled scans."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Vector
-from ..errors import InputError
-from ..frame.axes import SliceView
-from ..frame.screening import usable_signal
-from ..io.results import read_result_with_image
-from ..methods import ausoms
-from ..progress import Progress, Stages, Tick, no_tick
-from ..result import Result
-from ..settings import Settings
+from ..core.arrays import Vector
+from ..core.errors import InputError
+from ..core.frame import SliceView
+from ..core.progress import Progress, Stages, Tick, no_tick
+from ..core.settings import Settings
+from ..core.signal import usable_signal
+from ..head.result import Result
+from ..segmentation.ausoms import method as ausoms
 from .scores import overlap, regions
 
 THESIS_PIXEL_MM = 0.0781
@@ -34,18 +32,17 @@ class Tuning:
     settings: Settings
 
 
-def tune(folders: Sequence[Path], start: Settings, largest: int = 18, progress: Progress | None = None) -> Tuning:
+def tune(cases: Mapping[str, Result], start: Settings, largest: int = 18, progress: Progress | None = None) -> Tuning:
     """Try radii of 1 to `largest` of the thesis's pixels."""
     if not 2 <= largest <= 25:
         raise InputError(f"Radii up to {largest} pixels cannot be searched; give a number from 2 to 25.")
     radii, stages, scores = np.arange(1, largest + 1) * THESIS_PIXEL_MM, Stages(progress), []
-    for folder in folders:
-        truth = read_result_with_image(folder)
+    for name, truth in cases.items():
         if not truth.brain.any() or not truth.skull.any():
-            raise InputError(f"{folder} has no brain or no skull to compare with; correct it, or leave it out.")
-    for number, folder in enumerate(folders, 1):
-        with stages(f"Searching on {folder.name}", number / len(folders)) as tick:
-            scores.append(_search(read_result_with_image(folder), start, radii, tick))
+            raise InputError(f"{name} has no brain or no skull to compare with; correct it, or leave it out.")
+    for number, (name, truth) in enumerate(cases.items(), 1):
+        with stages(f"Searching on {name}", number / len(cases)) as tick:
+            scores.append(_search(truth, start, radii, tick))
     brain, skull, cap = (np.array(part) for part in zip(*scores, strict=True))
     closing, top_hat = np.unravel_index((skull + cap).mean(0).argmax(), skull.shape[1:])
     best = replace(

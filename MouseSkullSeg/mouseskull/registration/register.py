@@ -1,24 +1,21 @@
 """Register a scan's brain to a template or an earlier scan, with both masked (Klug, Ioanas and Rudin)."""
 
 from dataclasses import dataclass
-from os import PathLike
 
 import numpy as np
 import SimpleITK as sitk
 from scipy import ndimage as ndi
 
-from ..arrays import Image, Labels, Mask, Vector
-from ..errors import InputError
+from ..core.alignment import Volume, align, bend, carry, coarse, linear_transform
+from ..core.arrays import Image, Labels, Mask, Vector
+from ..core.errors import InputError
+from ..core.itk import LPS
+from ..core.morphology import ball, dilate
+from ..core.progress import Stages
+from ..core.scan import Scan
+from ..core.signal import usable_signal
 from ..evaluation.scores import overlap
-from ..frame.screening import usable_signal
-from ..io.itk import LPS
-from ..io.read import read_scan
-from ..morphology import ball, dilate
-from ..progress import Progress, Stages
-from ..result import Result
-from ..scan import Scan
-from ..settings import TRANSFORMS
-from .engine import Volume, align, bend, carry, coarse, linear_transform
+from ..head.result import Result
 from .shape_match import match_outlines
 from .templates import MaskedScan, masked
 
@@ -41,22 +38,10 @@ class Registration:
     result: Result
 
 
-def register(
-    result: Result,
-    template: Result | Scan | str | PathLike[str],
-    transform: str = "affine",
-    *,
-    labels: Scan | str | PathLike[str] | None = None,
-    mask: bool = True,
-    progress: Progress | None = None,
+def register_to(
+    result: Result, template: Result | Scan, transform: str, labels: Scan | None, mask: bool, stages: Stages
 ) -> Registration:
-    """`transform` is rigid, affine or deformable. `labels` lie on the template, and are carried back.
-
-    With `mask` off, the whole images are compared, from the same start: that shows what masking gains.
-    """
-    if transform not in TRANSFORMS:
-        raise InputError(f"There is no transform {transform!r}; choose one of {', '.join(TRANSFORMS)}.")
-    stages = Stages(progress)
+    """What `mouseskull.register` does, once the template and its labels are read."""
     with stages("Reading the template", 0.2):
         scan, target = masked(result), masked(template)
         regions = None if labels is None else _checked_labels(labels, target.scan)
@@ -115,8 +100,7 @@ def _working(source: MaskedScan, mask: bool) -> tuple[Volume, Mask]:
     )
 
 
-def _checked_labels(labels: Scan | str | PathLike[str], template: Scan) -> Labels:
-    regions = labels if isinstance(labels, Scan) else read_scan(labels)
+def _checked_labels(regions: Scan, template: Scan) -> Labels:
     tolerance = 0.1 * min(template.header_spacing)
     if regions.voxels.shape != template.voxels.shape or not np.allclose(
         regions.affine, template.affine, 1e-3, tolerance

@@ -5,9 +5,9 @@ from scipy import ndimage as ndi
 from scipy.optimize import least_squares
 from scipy.spatial.transform import Rotation
 
-from ..arrays import Vector
-from ..morphology import bounding_box, signed_distance
-from .engine import Volume
+from ..core.alignment import Volume
+from ..core.arrays import Vector
+from ..core.morphology import bounding_box, signed_distance
 
 POINTS = 400
 

@@ -1,20 +1,18 @@
-"""What a scan can be registered to: a result folder, a brain stripped of its skull, or a plain scan of a head."""
+"""What a scan can be registered to: a result, a brain stripped of its skull, or a plain scan of a head."""
 
-from os import PathLike
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Mask
-from ..errors import InputError
-from ..frame.screening import usable_signal
-from ..io.read import read_scan
-from ..io.results import is_result, read_result_with_image
-from ..morphology import fill_slices, largest_pieces
-from ..pipeline import segment
-from ..result import Result
-from ..scan import Scan
+from ..core.arrays import Mask
+from ..core.errors import InputError
+from ..core.morphology import fill_slices, largest_pieces
+from ..core.progress import Stages
+from ..core.scan import Scan
+from ..core.settings import Settings
+from ..core.signal import usable_signal
+from ..head.result import Result
+from ..segmentation.pipeline import segment_scan
 
 STRIPPED_RANGE_MM3 = (150, 900)
 
@@ -26,13 +24,11 @@ class MaskedScan(NamedTuple):
     """True size over the header's."""
 
 
-def masked(source: Result | Scan | str | PathLike[str]) -> MaskedScan:
-    if not isinstance(source, Result | Scan):
-        source = read_result_with_image(source) if is_result(Path(source)) else read_scan(source)
+def masked(source: Result | Scan) -> MaskedScan:
     if isinstance(source, Scan):
         if stripped := _already_stripped(source):
             return stripped
-        source = segment(source)
+        source = segment_scan(source, Settings(), Stages())
     if not source.brain.any():
         raise InputError(f"{source.scan.name} has no brain in its segmentation; segment it again, or draw the brain.")
     return MaskedScan(source.scan, source.brain, source.frame.spacing_mm[0] / source.scan.header_spacing[0])

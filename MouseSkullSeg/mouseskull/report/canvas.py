@@ -1,27 +1,44 @@
-"""Text and pictures on a page, drawn with Pillow: importing matplotlib alone would take a third of a run's time."""
+"""Text and pictures on a page."""
 
 import textwrap
+import unicodedata
+from contextlib import suppress
 from functools import cache
-from importlib.util import find_spec
-from pathlib import Path
 
 import numpy as np
 from PIL import Image as Pillow
 from PIL import ImageDraw, ImageFont
 
-from ..arrays import Image, Mask, Vector
+from ..core.arrays import Image, Mask, Vector
 
 Colour = tuple[int, int, int]
 PAPER, INK, FAINT, ALERT = (20, 22, 26), (235, 235, 235), (160, 165, 172), (255, 176, 59)
+SYSTEM_FONTS = ("DejaVuSans.ttf", "Arial Unicode.ttf", "arial.ttf", "Arial.ttf", "LiberationSans-Regular.ttf")
+"""Linux, macOS and Windows each have one of these as a rule, and Pillow finds it by its name."""
+PLAIN_SIGNS = str.maketrans({"µ": "u", "—": "--", "■": "#", "°": " deg"})
 VIRIDIS = np.array([(68, 1, 84), (59, 82, 139), (33, 145, 140), (94, 201, 98), (253, 231, 37)])
 
 
 @cache
-def font(size: int) -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
-    """matplotlib's DejaVu has far more scripts than Pillow's own font."""
-    spec = find_spec("matplotlib")
-    path = Path(spec.origin).parent / "mpl-data/fonts/ttf/DejaVuSans.ttf" if spec and spec.origin else None
-    return ImageFont.truetype(path, size) if path and path.exists() else ImageFont.load_default(size)
+def _system_font(size: int) -> ImageFont.FreeTypeFont | None:
+    for name in SYSTEM_FONTS:
+        with suppress(OSError):
+            return ImageFont.truetype(name, size)
+    return None
+
+
+def _typeset(text: str, size: int) -> tuple[str, ImageFont.FreeTypeFont | ImageFont.ImageFont]:
+    """The text as it can be drawn, and its font. Pillow's own is the last resort: it has little beyond ASCII."""
+    printable = "".join(letter if letter.isprintable() else " " for letter in text)
+    if font := _system_font(size):
+        return printable, font
+    letters = unicodedata.normalize("NFKD", printable.translate(PLAIN_SIGNS))
+    return "".join(letter for letter in letters if not unicodedata.combining(letter)), ImageFont.load_default(size)
+
+
+def text_width(text: str, size: int) -> int:
+    shown, font = _typeset(text, size)
+    return round(font.getlength(shown))
 
 
 def wrap(text: str, width_px: int, size: int) -> list[str]:
@@ -31,8 +48,8 @@ def wrap(text: str, width_px: int, size: int) -> list[str]:
 def write(
     page: Pillow.Image, x: float, y: float, text: str, size: int = 15, colour: Colour = INK, anchor: str = "la"
 ) -> None:
-    printable = "".join(letter if letter.isprintable() else " " for letter in text)
-    ImageDraw.Draw(page).text((x, y), printable, colour, font(size), anchor)
+    shown, font = _typeset(text, size)
+    ImageDraw.Draw(page).text((x, y), shown, colour, font, anchor)
 
 
 def enlarged(values: Image | Mask, size: tuple[int, int], smooth: bool = True) -> Image:

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from PIL import Image as Pillow
 
-from ..arrays import Image, Labels, Mask
-from ..frame.axes import SliceView
-from ..morphology import bounding_box
-from ..result import Result
-from ..segments import TISSUE_SEGMENTS
+from ..core.arrays import Image, Labels, Mask
+from ..core.frame import SliceView
+from ..core.morphology import bounding_box
+from ..core.segments import TISSUE_SEGMENTS
+from ..head.result import Result
 from ..tissue.tissues import Tissues
 from .canvas import PAPER, Colour, enlarged, grey, outline, picture, write
 

@@ -8,8 +8,8 @@ from PIL import ImageDraw
 from scipy import ndimage as ndi
 
 from .. import __version__
-from ..arrays import Image, Vector
-from ..morphology import bounding_box
+from ..core.arrays import Image, Vector
+from ..core.morphology import bounding_box
 from ..ultrasound.planning import Plan
 from .canvas import colour_bar, coloured, grey, outline, picture, wrap, write
 from .summary import plan_rows

@@ -1,13 +1,29 @@
 """qc.png: one page on which a person sees whether the segmentation worked."""
 
+import math
+
 import numpy as np
 from PIL import Image as Pillow
 
-from ..arrays import Labels
-from ..frame.axes import SliceView
-from ..morphology import bounding_box
-from ..result import Result
-from .canvas import ALERT, FAINT, INK, PAPER, colour_bar, coloured, enlarged, font, grey, outline, picture, wrap, write
+from ..core.arrays import Labels
+from ..core.frame import SliceView
+from ..core.morphology import bounding_box
+from ..head.result import Result
+from .canvas import (
+    ALERT,
+    FAINT,
+    INK,
+    PAPER,
+    colour_bar,
+    coloured,
+    enlarged,
+    grey,
+    outline,
+    picture,
+    text_width,
+    wrap,
+    write,
+)
 from .summary import THICKNESS_RANGE_MM, summary_lines
 
 WIDTH, MARGIN, TILE, COLUMNS, ROWS = 1640, 16, 410, 3, 3
@@ -21,16 +37,13 @@ def draw_qc(result: Result) -> Pillow.Image:
     side = MARGIN + COLUMNS * (TILE + 4) + 12
     roof = _roof_map(result, WIDTH - side - MARGIN)
     facts = [line for text in summary_lines(result) for line in wrap(text, roof.width, 15)]
-    rows = -(-len(tiles) // COLUMNS)
+    rows = math.ceil(len(tiles) / COLUMNS)
     height = top + max(rows * (tiles[0].height + 4) + 30, roof.height + 21 * len(facts) + 10) + MARGIN
     page = Pillow.new("RGB", (WIDTH, height), PAPER)
-    write(
-        page,
-        MARGIN,
-        14,
-        f"{result.scan.name[:100]}: method {result.settings.method}" + ", corrected" * result.edited,
-        24,
-    )
+    title = f"{result.scan.name[:100]}: method {result.settings.method}"
+    if result.edited:
+        title += ", corrected"
+    write(page, MARGIN, 14, title, 24)
     for number, line in enumerate(warnings):
         write(page, MARGIN, 52 + 22 * number, line, 16, ALERT)
     for number, tile in enumerate(tiles):
@@ -63,8 +76,10 @@ def _slices(result: Result) -> list[Pillow.Image]:
         rgb[edge] = BONE_LINE
         rgb[edge & (enlarged(assumed[index][box], size) > 0.2)] = ASSUMED_LINE
         tiles.append(picture(rgb))
-        label = f"{frame.slice_axis[1]} = {stored[index]}" + ", check" * (index in flagged)
-        tiles[-1].paste(PAPER, (0, 0, 12 + round(font(15).getlength(label)), 25))
+        label = f"{frame.slice_axis[1]} = {stored[index]}"
+        if index in flagged:
+            label += ", check"
+        tiles[-1].paste(PAPER, (0, 0, 12 + text_width(label, 15), 25))
         write(tiles[-1], 6, 4, label, 15, ALERT if index in flagged else INK)
     return tiles
 

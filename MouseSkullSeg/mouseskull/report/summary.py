@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ..result import Result
+    from ..head.result import Result
 
 THICKNESS_RANGE_MM = (0.0, 0.6)
 

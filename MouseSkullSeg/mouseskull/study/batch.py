@@ -7,12 +7,12 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from ..errors import InputError
-from ..io.folder import check_folder, whole_folder
-from ..io.report_file import read_json, write_json
-from ..network.model import load_model
-from ..progress import Progress
-from ..settings import Settings
+from ..core.errors import InputError
+from ..core.network import load_model
+from ..core.progress import Progress
+from ..core.settings import Settings
+from ..store.folder import check_folder, whole_folder
+from ..store.report_file import read_json, write_json
 from .discovery import INDEX, find_scans, folder_names
 from .job import THUMBNAILS, Row, run_job
 from .scheduling import run_all
@@ -32,10 +32,35 @@ def segment_study(
     overwrite: bool = False,
     progress: Progress | None = None,
 ) -> list[Row]:
-    """Write a result folder for each scan, summary.csv and index.html, and give the table's rows.
+    """Write a result folder for each scan of a study, summary.csv and index.html.
 
-    Scans that are done are kept; `overwrite` does them again unless they were corrected. Without an
-    `executor`, worker processes are started, so a script must guard its call with `if __name__ == "__main__"`.
+    Parameters
+    ----------
+    study
+        A folder with scans below it.
+    folder
+        Where to write, or an earlier run's folder to resume.
+    settings
+        For every scan.
+    executor
+        Runs the scans. Without one, processes are started, so a script must guard its call with
+        `if __name__ == "__main__"`.
+    workers
+        How many scans run at a time; by default one for each core, up to eight.
+    overwrite
+        Segment again what is done, unless it was corrected.
+    progress
+        Called with the share done, from 0 to 1, and a description. It may raise `Cancelled`.
+
+    Returns
+    -------
+    list of dict
+        The rows of summary.csv, in millimetres and mm³. A scan that fails is a row, and stops no other.
+
+    Raises
+    ------
+    InputError
+        If the study holds no scan, or the folder cannot be written.
     """
     study, folder, settings = Path(study).absolute(), Path(folder).absolute(), _checked(settings or Settings(), workers)
     if not study.is_dir():

@@ -4,14 +4,16 @@ import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain, count
 from pathlib import Path
 
-from ..errors import InputError
-from ..io.read import scanner_series
-from ..io.results import is_result
-from ..io.volume_files import volume_suffix
+from ..core.errors import InputError
+from ..read.scans import scanner_series
+from ..read.volume_files import volume_suffix
+from ..store.results import is_result
 
 INDEX = "batch.json"
+WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.I)
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ def find_scans(study: Path, output: Path) -> Iterator[Entry]:
             folders.clear()
             files = [here / "2dseq", *(path for path in sorted(here.glob("dicom/*")) if path.is_file())]
         for path in files:
-            ending = volume_suffix(path) or ".zip" * (path.suffix.lower() == ".zip")
+            ending = ".zip" if path.suffix.lower() == ".zip" else volume_suffix(path)
             if ending and not ending.startswith(".img"):
                 name = path.relative_to(study).as_posix()
                 yield Entry(name, name[: -len(ending)], path)
@@ -55,8 +57,11 @@ def _scanner_entries(study: Path, folder: Path, files: list[Path]) -> Iterator[E
         yield Entry(name, name, folder, failure=str(error))
         return
     for number, series in enumerate(found):
-        twin = any(other.number == series.number for other in found[:number])
-        label = name + f" series {series.number}" * (len(found) > 1) + f" ({number + 1})" * twin
+        label = name
+        if len(found) > 1:
+            label += f" series {series.number}"
+        if any(other.number == series.number for other in found[:number]):
+            label += f" ({number + 1})"
         yield Entry(label, label, series.path, skipped=f"Series {series} {series.problem}." if series.problem else "")
 
 
@@ -67,8 +72,9 @@ def folder_names(entries: list[Entry], earlier: dict[str, str], reserved: tuple[
     for entry in entries:
         if entry.name not in names:
             stem = re.sub(r"[^\w.-]+", "_", entry.stem).strip("._-")[-60:].lstrip(".") or "scan"
-            stem += "_" * bool(re.fullmatch(r"con|prn|aux|nul|(com|lpt)\d", stem, re.I))
-            choices = (stem + f"-{number}" * (number > 1) for number in range(1, len(taken) + 2))
+            if WINDOWS_DEVICE.fullmatch(stem):
+                stem += "_"
+            choices = chain([stem], (f"{stem}-{number}" for number in count(2)))
             names[entry.name] = next(choice for choice in choices if choice.casefold() not in taken)
             taken.add(names[entry.name].casefold())
     return names

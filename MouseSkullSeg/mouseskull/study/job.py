@@ -9,12 +9,12 @@ from typing import Any
 
 from PIL import Image
 
-from ..errors import InputError
-from ..io.results import is_result, read_result, write_result
-from ..pipeline import segment
+from ..api.segment import segment
+from ..core.errors import InputError
+from ..core.settings import Settings
+from ..head.result import Result
 from ..report.qc import draw_qc
-from ..result import Result
-from ..settings import Settings
+from ..store.results import is_result, read_result, write_result
 
 Row = dict[str, Any]
 THUMBNAILS = ".thumbnails"
@@ -51,7 +51,7 @@ def run_job(source: Path, folder: Path, settings: Settings, overwrite: bool) -> 
     other = not fresh and result.settings != settings
     return {
         "status": "corrected" if corrected else "doubtful" if result.doubts else "ok",
-        "message": "Kept from a run with other settings." * other,
+        "message": "Kept from a run with other settings." if other else "",
         **result.measurements,
         "dorsal": result.frame.dorsal,
         "rostral": result.frame.rostral,

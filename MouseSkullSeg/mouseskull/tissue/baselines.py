@@ -6,8 +6,8 @@ import numpy as np
 from scipy import ndimage as ndi
 from scipy.cluster.vq import kmeans2
 
-from ..arrays import Image, Labels, Mask, Spacing
-from ..morphology import dilate, disc, erode
+from ..core.arrays import Image, Labels, Mask, Spacing
+from ..core.morphology import dilate, disc, erode
 
 # First guesses at the classes' T2 signals, darkest first.
 FIRST_MEANS = {2: (1.0, 1.7), 3: (0.8, 1.0, 1.7), 4: (0.75, 0.95, 1.1, 1.7)}

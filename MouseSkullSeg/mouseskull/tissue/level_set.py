@@ -5,10 +5,10 @@ Equations are numbered as in Zijta's thesis, chapters 3 and 4.
 
 import numpy as np
 
-from ..arrays import Image, Labels, Mask, Spacing
-from ..enhance.noise import noise_level
-from ..enhance.shading import gain_field, local_mean
-from ..progress import Tick, no_tick
+from ..core.arrays import Image, Labels, Mask, Spacing
+from ..core.noise import noise_level
+from ..core.progress import Tick, no_tick
+from ..core.shading import gain_field, local_mean
 
 KERNEL_MM = 2.0
 SURFACE_WEIGHT_MM = 0.06

@@ -1,11 +1,12 @@
 """Tissue classes and the bias field from the network."""
 
 import numpy as np
+from scipy.special import softmax
 
-from ..arrays import Image, Labels, Mask, Spacing
-from ..network.inputs import resize, with_neighbours, working_shape
-from ..network.model import Model, softmax
-from ..progress import Tick, no_tick
+from ..core.arrays import Image, Labels, Mask, Spacing
+from ..core.network import Model
+from ..core.network_inputs import resize, with_neighbours, working_shape
+from ..core.progress import Tick, no_tick
 
 FLUID, GREY, WHITE = 1, 2, 3
 # Dice is highest when a class is chosen at about half its own Dice (Lipton et al. 2014), not at a half.
@@ -39,7 +40,7 @@ def predict_tissues(
     for index, triple in enumerate(with_neighbours(len(image), spacing[0])):
         tick(index / len(image))
         outputs = model(np.stack([slices[triple], slices[triple[::-1], :, ::-1]]))
-        outputs[:, :3] = softmax(outputs[:, :3])
+        outputs[:, :3] = softmax(outputs[:, :3], axis=1)
         found[:, index] = resize((outputs[0] + outputs[1, :, :, ::-1]) / 2, (image.shape[1], image.shape[2]))
     labels = np.where(found[0] > FLUID_BELIEF, FLUID, np.where(found[2] > WHITE_BELIEF, WHITE, GREY))
     return labels, np.exp(found[3]) * slice_levels(image, mask)

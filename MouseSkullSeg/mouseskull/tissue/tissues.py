@@ -5,17 +5,17 @@ from os import PathLike
 
 import numpy as np
 
-from ..arrays import Image, Labels, Mask, Spacing
-from ..enhance.shading import shading
-from ..errors import InputError
-from ..frame.axes import SliceView
-from ..frame.screening import usable_signal
-from ..morphology import bounding_box, dilate, disc, erode
-from ..network.model import load_model
-from ..progress import Progress, Stages, Tick
-from ..result import Result
-from ..segments import TISSUE_SEGMENTS
-from ..settings import TISSUE_METHODS
+from ..core.arrays import Image, Labels, Mask, Spacing
+from ..core.errors import InputError
+from ..core.frame import SliceView
+from ..core.morphology import bounding_box, dilate, disc, erode
+from ..core.network import load_model
+from ..core.progress import Progress, Stages, Tick
+from ..core.segments import TISSUE_SEGMENTS
+from ..core.settings import TISSUE_METHODS
+from ..core.shading import shading
+from ..core.signal import usable_signal
+from ..head.result import Result
 from .network import FLUID, GREY, WHITE, predict_tissues
 
 # What the phases are in T2, darkest first.
@@ -48,7 +48,29 @@ class Tissues:
 def find_tissues(
     result: Result, method: str = "network", *, model: str | PathLike[str] = "", progress: Progress | None = None
 ) -> Tissues:
-    """Classify the brain of a T2 scan. `method` is network, li-2, li-3, li-4, k-means, chan-vese or region-growing."""
+    """Divide the brain of a T2 scan into fluid, grey and white matter.
+
+    Parameters
+    ----------
+    result
+        The segmented scan.
+    method
+        "network", "li-2", "li-3", "li-4", "k-means", "chan-vese" or "region-growing".
+    model
+        For the network, weights to use in place of the shipped ones.
+    progress
+        Called with the share done, from 0 to 1, and a description. It may raise `Cancelled`.
+
+    Returns
+    -------
+    Tissues
+        Classes on the scan's grid, with their volumes in true mm³.
+
+    Raises
+    ------
+    InputError
+        If the method is unknown, the model cannot be read, or there is no brain.
+    """
     if method not in TISSUE_METHODS:
         raise InputError(f"There is no tissue method {method!r}; choose one of {', '.join(TISSUE_METHODS)}.")
     if model and method != "network":

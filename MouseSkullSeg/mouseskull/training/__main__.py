@@ -7,12 +7,12 @@ from pathlib import Path
 
 import torch
 
-from ..simulate.drawn_anatomy import drawn_anatomy
 from .loop import export, train
 from .losses import segmentation_loss, tissue_loss
 from .pool import fill_pool, open_pool
 from .public_anatomy import public_anatomies
 from .samples import draw_sample
+from .simulate.drawn_anatomy import drawn_anatomy
 from .tissue_samples import draw_tissue_sample
 from .unet import new_network
 

@@ -8,8 +8,8 @@ from scipy import fft, optimize
 from scipy import ndimage as ndi
 from scipy.spatial.transform import Rotation
 
-from ..arrays import Image, Mask, Vector
-from ..simulate.anatomy import Fields
+from ..core.arrays import Image, Mask, Vector
+from .simulate.anatomy import Fields
 
 
 def read_isotropic(path: Path, rostral_sign: int = 1) -> tuple[Image, float]:

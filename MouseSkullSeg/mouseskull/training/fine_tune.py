@@ -11,21 +11,22 @@ import torch
 from torch import nn
 
 from .. import __version__
-from ..errors import InputError
+from ..api.segment import segment
+from ..core.errors import InputError
+from ..core.frame import SliceView
+from ..core.morphology import bounding_box
+from ..core.network import load_model, model_path
+from ..core.network_inputs import with_neighbours
+from ..core.progress import Progress, Stages
+from ..core.settings import Settings
+from ..core.signal import usable_signal
 from ..evaluation.scores import overlap, score
-from ..frame.axes import SliceView
-from ..frame.screening import usable_signal
-from ..io.folder import check_folder, whole_folder
-from ..io.report_file import write_json
-from ..io.results import is_result, read_result_with_image
-from ..io.tissue_files import stored_tissues
-from ..morphology import bounding_box
-from ..network.inputs import with_neighbours
-from ..network.model import load_model, model_path
-from ..pipeline import segment
-from ..progress import Progress, Stages
+from ..read.scans import read_scan
 from ..registration.templates import masked
-from ..settings import Settings
+from ..store.folder import check_folder, whole_folder
+from ..store.report_file import write_json
+from ..store.results import is_result, read_result_with_image
+from ..store.tissue_files import stored_tissues
 from ..tissue.network import working_slices
 from ..tissue.tissues import find_tissues
 from .loop import Loss, Sampler, export, train
@@ -172,7 +173,7 @@ def _masked_case(source: Path) -> Case:
             result.frame.spacing,
         )
     else:
-        scan, brain, scale = masked(source)
+        scan, brain, scale = masked(read_scan(source))
         i, j, k = (step * scale for step in scan.header_spacing)
         image, spacing = usable_signal(scan)[0], (k, j, i)
     view = SliceView(spacing)

@@ -10,9 +10,9 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from ..arrays import Image
-from ..network.model import CHANNELS
-from ..progress import Tick
+from ..core.arrays import Image
+from ..core.network import CHANNELS
+from ..core.progress import Tick
 
 BATCH = 8
 CHECKPOINT_STEPS = 500

@@ -7,8 +7,8 @@ import torch
 from onnx import numpy_helper
 from torch import nn
 
-from ..errors import InputError
-from ..network.model import CHANNELS, load_model
+from ..core.errors import InputError
+from ..core.network import CHANNELS, load_model
 from .unet import new_network
 
 

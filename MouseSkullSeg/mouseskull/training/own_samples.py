@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage as ndi
 
-from ..arrays import Image, Labels
-from ..frame.axes import SliceView
-from ..frame.screening import usable_signal
-from ..morphology import bounding_box
-from ..network.inputs import COORDINATE_UNIT_MM, brightness, compress, resize, with_neighbours, working_shape
-from ..result import Result
+from ..core.arrays import Image, Labels
+from ..core.frame import SliceView
+from ..core.morphology import bounding_box
+from ..core.network_inputs import COORDINATE_UNIT_MM, brightness, compress, resize, with_neighbours, working_shape
+from ..core.signal import usable_signal
+from ..head.result import Result
 from .samples import CROP, brain_hint
 
 
@@ -59,7 +59,9 @@ def draw_labelled(cases: Sequence[Case], rng: np.random.Generator, done: float) 
     image = compress(np.abs(both[:3] * gain + rng.normal(0, rng.uniform(0, 0.03), (3, CROP, CROP))))
     both = np.concatenate([image, brain_hint(both[3], rng)[None], both[3:]])
     # The same weights find the axes, so they must go on knowing heads that are not upright.
-    both = np.rot90(both, int(rng.integers(4)) * (rng.random() < 0.6), (1, 2))
+    turns = int(rng.integers(4))
+    if rng.random() < 0.6:
+        both = np.rot90(both, turns, (1, 2))
     return both[:4], both[4:]
 
 

@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ..simulate.anatomy import Anatomy
-from ..simulate.head import Head
-from ..simulate.individual import random_individual
-from ..simulate.slicing import Stack, cut, placement
+from .simulate.anatomy import Anatomy
+from .simulate.head import Head
+from .simulate.individual import random_individual
+from .simulate.slicing import Stack, cut, placement
 
 SHAPE = (7, 160, 160)
 # Slices, rows and columns of coronal, sagittal and horizontal stacks, as columns in head space.

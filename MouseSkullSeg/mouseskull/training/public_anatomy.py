@@ -7,10 +7,10 @@ import numpy as np
 from scipy import ndimage as ndi
 from scipy.spatial.transform import Rotation
 
-from ..arrays import Image, Labels, Mask, Vector
-from ..morphology import largest_pieces, signed_distance
-from ..simulate.anatomy import BRAIN_CORNER, BRAIN_SIZE, HEAD_CORNER, HEAD_SIZE, Anatomy, Fields
+from ..core.arrays import Image, Labels, Mask, Vector
+from ..core.morphology import largest_pieces, signed_distance
 from .alignment import demons, find_skull, match_extent, read_isotropic, resample
+from .simulate.anatomy import BRAIN_CORNER, BRAIN_SIZE, HEAD_CORNER, HEAD_SIZE, Anatomy, Fields
 
 STEP_MM = 0.1
 ATLAS_PITCH_DEGREES = 14.0

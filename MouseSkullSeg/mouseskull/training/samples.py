@@ -5,13 +5,13 @@ from pathlib import Path
 import numpy as np
 from scipy import ndimage as ndi
 
-from ..arrays import Image, Vector
-from ..network.inputs import COORDINATE_UNIT_MM, brightness, compress, resize
-from ..simulate.contrast import CONTRASTS, tissue_signals
-from ..simulate.head import Tissue
-from ..simulate.scanner import acquire, surface_coil
-from ..simulate.shapes import ramp
-from ..simulate.slicing import head_coordinates
+from ..core.arrays import Image, Vector
+from ..core.network_inputs import COORDINATE_UNIT_MM, brightness, compress, resize
+from .simulate.contrast import CONTRASTS, tissue_signals
+from .simulate.scanner import acquire, surface_coil
+from .simulate.shapes import ramp
+from .simulate.slicing import head_coordinates
+from .simulate.tissues import Tissue
 
 CROP = 128
 HARD_FROM = 16000 / 27000
@@ -71,7 +71,7 @@ def _image(shares: np.ndarray, coordinates: Vector, pixel_mm: float, rng: np.ran
     weights = shares.reshape(3, len(Tissue), -1).astype(np.float32)
     signal = (signals @ weights).reshape(3, CROP, CROP)
     if rng.random() < 0.25:
-        fatty = FATTY + [Tissue.SUBCUTIS] * (rng.random() < 0.4)
+        fatty = [*FATTY, Tissue.SUBCUTIS] if rng.random() < 0.4 else FATTY
         fat = (signals[fatty] @ weights[:, fatty]).reshape(signal.shape)
         signal += np.roll(fat, rng.choice([-3, -2, -1, 1, 2, 3]), rng.integers(1, 3)) - fat
     if contrast == "gradient echo" or rng.random() < 0.08:

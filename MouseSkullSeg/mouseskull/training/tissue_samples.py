@@ -4,13 +4,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Image, Vector
-from ..network.inputs import resize
-from ..simulate.head import Tissue
-from ..simulate.scanner import acquire, surface_coil
-from ..simulate.shapes import ellipsoid, ramp
-from ..simulate.slicing import head_coordinates
+from ..core.arrays import Image, Vector
+from ..core.network_inputs import resize
 from ..tissue.network import masked_input, slice_levels
+from .simulate.scanner import acquire, surface_coil
+from .simulate.shapes import ellipsoid, ramp
+from .simulate.slicing import head_coordinates
+from .simulate.tissues import Tissue
 
 CROP = 112
 

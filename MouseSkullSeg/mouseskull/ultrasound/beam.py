@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage as ndi
 
-from ..arrays import Mask, Vector
-from ..skull.continuous import ContinuousHead
+from ..core.arrays import Mask, Vector
+from ..head.continuous import ContinuousHead
 from .propagation import Sheet
 
 SEARCH_MM, SEARCH_STEP_MM = 14.0, 0.15

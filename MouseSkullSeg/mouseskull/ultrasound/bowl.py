@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import j0
 
-from ..arrays import Vector
+from ..core.arrays import Vector
 from .media import Medium, Phasors
 from .transducer import Transducer
 

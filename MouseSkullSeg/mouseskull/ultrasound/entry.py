@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 from scipy import ndimage as ndi
 
-from ..arrays import Image
-from ..progress import Tick
-from ..result import Result
-from ..skull.roof import smooth_within
+from ..core.arrays import Image
+from ..core.progress import Tick
+from ..head.result import Result
+from ..head.roof import smooth_within
 from .media import plate_transmission
 from .settings import PlanSettings, media_of
 from .transducer import Transducer
@@ -55,7 +55,7 @@ def best_tilt(transmission: Callable[[Tilt], float], limit_degrees: float, tick:
     tried = {(0.0, 0.0): transmission((0.0, 0.0))}
     rounds = (1.0, 0.5, 0.25, 0.125)
     for number, share in enumerate(rounds):
-        centre = np.array(max(tried, key=lambda tilt: tried[tilt])) * (number > 1)
+        centre = np.array(max(tried, key=lambda tilt: tried[tilt])) if number > 1 else np.zeros(2)
         for turn in range(6):
             tick((number + turn / 6) / len(rounds))
             angle = (turn + number / 2) * np.pi / 3

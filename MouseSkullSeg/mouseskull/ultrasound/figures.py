@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Image, Labels, Mask, Vector
-from ..result import Result
-from ..segments import TISSUE_SEGMENTS
+from ..core.arrays import Image, Labels, Mask, Vector
+from ..core.segments import TISSUE_SEGMENTS
+from ..head.result import Result
 from .beam import Beam, Crossing
 from .bowl import Bowl
 from .focus import BrainGrid, focal_size, focal_zone

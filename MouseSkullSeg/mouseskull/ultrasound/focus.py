@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage as ndi
 
-from ..arrays import Image, Mask, Vector
-from ..morphology import bounding_box
-from ..skull.continuous import ContinuousHead
+from ..core.arrays import Image, Mask, Vector
+from ..core.morphology import bounding_box
+from ..head.continuous import ContinuousHead
 from .beam import Beam
 from .propagation import Waves
 

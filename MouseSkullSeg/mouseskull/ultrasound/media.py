@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Vector
+from ..core.arrays import Vector
 
 Phasors = NDArray[np.complexfloating]
 DECIBELS_PER_NEPER = 20 / np.log(10)

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Image, Vector
-from ..errors import InputError
-from ..result import Result
+from ..core.arrays import Image, Vector
+from ..core.errors import InputError
+from ..head.result import Result
 from .media import Medium
 from .settings import PlanSettings, media_of
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Image, Labels, Vector
-from ..errors import InputError
-from ..progress import Progress, Stages, Tick, no_tick
-from ..result import Result
+from ..core.arrays import Image, Labels, Vector
+from ..core.errors import InputError
+from ..core.progress import Progress, Stages, Tick, no_tick
+from ..head.result import Result
 from . import figures
 from .beam import Beam, Crossing, cross_skull, entry_depths
 from .bowl import Bowl
@@ -51,9 +51,32 @@ def plan(
     tissues: Labels | None = None,
     progress: Progress | None = None,
 ) -> Plan:
-    """Simulate a beam whose geometric, or steered, focus lies on a target in the scan's RAS coordinates.
+    """Simulate a beam whose geometric, or steered, focus lies on a target.
 
-    Given `tissues` on the scan's grid, the answers say how much of the focus lies in each.
+    Parameters
+    ----------
+    result
+        The segmented head.
+    target_ras
+        R, A and S in the millimetres of the scan's header, as Slicer shows them.
+    transducer
+        A `Transducer`, the name of a built-in one, or a TOML file.
+    settings
+        Pressures in MPa, tilts in degrees, and the media.
+    tissues
+        `Tissues.labels`. The answers then say how much of the focus lies in each.
+    progress
+        Called with the share done, from 0 to 1, and a description. It may raise `Cancelled`.
+
+    Returns
+    -------
+    Plan
+        The answers of plan.json, and the pressure in MPa.
+
+    Raises
+    ------
+    InputError
+        If the target is outside the brain, there is no skull, or the transducer cannot reach the target.
     """
     settings, stages = settings or PlanSettings(), Stages(progress)
     transducer = read_transducer(transducer)

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Image, Labels, Vector
-from ..progress import Tick, no_tick
+from ..core.arrays import Image, Labels, Vector
+from ..core.progress import Tick, no_tick
 from .bowl import Bowl
 from .media import Layer, Medium, Phasors, normal_wavenumber, plate_transmission
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from ..errors import InputError
-from ..settings import Options, option
+from ..core.errors import InputError
+from ..core.options import Options, option
 from .media import Medium
 
 PRESSURE, AIM, MEDIA = "Pressure", "Aim", "Media"

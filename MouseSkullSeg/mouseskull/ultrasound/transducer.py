@@ -4,9 +4,9 @@ from dataclasses import MISSING, dataclass, replace
 from os import PathLike
 from pathlib import Path
 
-from ..errors import InputError
-from ..io.toml_files import read_options
-from ..settings import Options, nearest, option
+from ..core.errors import InputError
+from ..core.options import Options, nearest, option
+from ..read.toml_files import read_options
 
 WIDEST_APERTURE = 1.8
 """Times the radius. Beyond it, the rim's waves graze the skull, where the model does not hold."""

@@ -1,0 +1,108 @@
+"""A form with a control for each field of an `Options` class, bound to the parameter node."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import fields
+from functools import partial
+from typing import Any
+
+import ctk
+import qt
+
+from mouseskull.core.options import Options
+
+from ..scene import parameters
+from ..scene.nodes import Node
+
+
+class OptionsForm:
+    def __init__(
+        self,
+        container: Any,
+        kind: type[Options],
+        parameterNode: Callable[[], Node],
+        advanced: Any = None,
+        basicGroup: str = "",
+    ) -> None:
+        """With an `advanced` container, only `basicGroup` goes into the first."""
+        self.kind, self.parameterNode = kind, parameterNode
+        self.controls: dict[str, Any] = {}
+        self._showing = False
+        layouts, forms = [qt.QVBoxLayout(each) for each in (container, advanced) if each], {}
+        for layout in layouts:
+            layout.setContentsMargins(0, 0, 0, 0)
+        for entry in fields(kind):
+            group = entry.metadata["group"]
+            if group not in forms:
+                box = qt.QGroupBox()
+                box.title = group
+                layouts[0 if group == basicGroup else -1].addWidget(box)
+                forms[group] = qt.QFormLayout(box)
+            control, signal = _control(entry.default, entry.metadata)
+            control.toolTip = entry.metadata["help"]
+            control.connect(signal, partial(self._changed, entry.name))
+            forms[group].addRow(entry.metadata["label"] + ":", control)
+            self.controls[entry.name] = control
+
+    def values(self) -> Any:
+        return self.kind(**parameters.readValues(self.parameterNode(), self.kind))
+
+    def reset(self) -> None:
+        parameters.writeValues(
+            self.parameterNode(), self.kind, {entry.name: entry.default for entry in fields(self.kind)}
+        )
+
+    def show(self) -> None:
+        values = parameters.readValues(self.parameterNode(), self.kind)
+        self._showing = True
+        try:
+            for entry in fields(self.kind):
+                value, name = values[entry.name], _property(entry.default, entry.metadata)
+                shown = "\n".join(value) if isinstance(entry.default, tuple) else value
+                # Setting the same text again would move the cursor of someone who is typing.
+                if self._read(entry.name) != (list(value) if isinstance(value, tuple) else value):
+                    setattr(self.controls[entry.name], name, shown)
+        finally:
+            self._showing = False
+
+    def _read(self, name: str) -> Any:
+        entry = next(entry for entry in fields(self.kind) if entry.name == name)
+        value = getattr(self.controls[name], _property(entry.default, entry.metadata))
+        return (
+            [line.strip() for line in value.splitlines() if line.strip()] if isinstance(entry.default, tuple) else value
+        )
+
+    def _changed(self, name: str, *signalArguments: object) -> None:
+        if not self._showing:
+            parameters.writeValues(self.parameterNode(), self.kind, {name: self._read(name)})
+
+
+def _property(default: Any, rules: Mapping[str, Any]) -> str:
+    if "range" in rules or "choices" in rules:
+        return "value" if "range" in rules else "currentText"
+    return "plainText" if isinstance(default, tuple) else "currentPath" if rules.get("path") else "text"
+
+
+def _control(default: Any, rules: Mapping[str, Any]) -> tuple[Any, str]:
+    """A widget, and the signal that it sends on a change."""
+    if "choices" in rules:
+        control = qt.QComboBox()
+        control.addItems(list(rules["choices"]))
+        return control, "currentIndexChanged(int)"
+    if "range" in rules:
+        low, high = rules["range"]
+        whole = isinstance(low, int)
+        control = qt.QSpinBox() if whole else qt.QDoubleSpinBox()
+        if not whole:
+            control.decimals = 4 if high <= 20 or low == 0 else 1
+            control.singleStep = 0.05 if high <= 20 else 1.0
+        control.setRange(low, high)
+        control.keyboardTracking = False
+        control.suffix = f" {rules['unit']}" if "unit" in rules else ""
+        return control, "valueChanged(int)" if whole else "valueChanged(double)"
+    if isinstance(default, tuple):
+        control = qt.QPlainTextEdit()
+        control.maximumHeight = 70
+        return control, "textChanged()"
+    if rules.get("path"):
+        return ctk.ctkPathLineEdit(), "currentPathChanged(QString)"
+    return qt.QLineEdit(), "textChanged(QString)"

@@ -1,0 +1,113 @@
+"""The section for tissues, registration and comparison."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import slicer
+
+from mouseskull.core.options import Options, option
+from mouseskull.core.settings import TISSUE_METHODS, TRANSFORMS
+from mouseskull.report.summary import registration_lines, score_lines
+
+from ..scene import registering
+from .OptionsForm import OptionsForm
+from .Panel import Panel
+
+
+@dataclass(frozen=True, kw_only=True)
+class TissueOptions(Options):
+    method: str = option(
+        TISSUE_METHODS[0], "Method", "network is the most accurate; all are for T2.", choices=TISSUE_METHODS
+    )
+    model: str = option("", "Model file", "Weights to use in place of the shipped ones.", path=True)
+
+
+@dataclass(frozen=True, kw_only=True)
+class RegistrationOptions(Options):
+    transform: str = option(
+        "affine", "Transform", "rigid suits an earlier scan of the same animal.", choices=TRANSFORMS
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class ComparisonOptions(Options):
+    brain: str = option("Brain", "Its brain", "The name of the reference's brain segment.")
+    skull: str = option("Skull", "Its skull", "The name of the reference's skull segment.")
+
+
+class ToolsPanel(Panel):
+    def __init__(self, widget: Any) -> None:
+        super().__init__(widget)
+        ui, node = self.ui, self.logic.getParameterNode
+        self.tissueForm = OptionsForm(ui.tissueForm, TissueOptions, node)
+        self.registrationForm = OptionsForm(ui.registrationForm, RegistrationOptions, node)
+        self.comparisonForm = OptionsForm(ui.comparisonForm, ComparisonOptions, node)
+        self._describes: Any = None
+        for selector, role in (
+            (ui.templateSelector, "Template"),
+            (ui.regionsSelector, "Regions"),
+            (ui.referenceSelector, "Reference"),
+        ):
+            self.bindSelector(selector, role)
+        for button, action in (
+            (ui.tissuesButton, self.findTissues),
+            (ui.registerButton, self.register),
+            (ui.compareButton, self.compare),
+        ):
+            self.onClick(button, action)
+
+    def showParameters(self) -> None:
+        for form in (self.tissueForm, self.registrationForm, self.comparisonForm):
+            form.show()
+
+    def refresh(self) -> None:
+        result = self.widget.segment.result
+        state = result and (self.segmentation.GetID(), hash(result.labels.tobytes()))
+        if state != self._describes:
+            for label in (self.ui.tissuesLabel, self.ui.registrationLabel, self.ui.comparisonLabel):
+                label.text = ""
+        self._describes = state
+
+    def findTissues(self) -> None:
+        options = self.tissueForm.values()
+
+        def run(discardEdits: bool) -> None:
+            with self.progress() as progress:
+                found = self.logic.findTissues(
+                    self.segmentation, options.method, model=options.model, progress=progress, discardEdits=discardEdits
+                )
+            self._say(
+                self.ui.tissuesLabel,
+                [f"{name.capitalize()}: {size:.1f} mm³" for name, size in found.volumes_mm3.items()],
+                found.warnings,
+            )
+
+        self.askingBeforeLoss(run, "This will replace your corrections of the tissues.")
+
+    def register(self) -> None:
+        template, labels = self.ui.templateSelector.currentNode(), self.ui.regionsSelector.currentNode()
+        with self.progress() as progress:
+            done = self.logic.register(
+                self.segmentation, template, self.registrationForm.values().transform, labels=labels, progress=progress
+            )
+        if labels:
+            slicer.util.setSliceViewerLayers(
+                label=self.segmentation.GetNodeReference(registering.REGIONS), labelOpacity=0.4
+            )
+        self._say(self.ui.registrationLabel, registration_lines(done.figures), done.warnings)
+
+    def compare(self) -> None:
+        names = self.comparisonForm.values()
+        scores = self.logic.compare(
+            self.segmentation,
+            self.ui.referenceSelector.currentNode(),
+            brainSegment=names.brain,
+            skullSegment=names.skull,
+        )
+        self._say(
+            self.ui.comparisonLabel,
+            [*score_lines(scores), "Green: in both. Red: only in the result. Blue: only in the reference."],
+        )
+
+    def _say(self, label: Any, lines: list[str], warnings: tuple[str, ...] = ()) -> None:
+        label.text = "\n".join([*lines, *("⚠ " + line for line in warnings)])

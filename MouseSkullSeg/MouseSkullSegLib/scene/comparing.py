@@ -1,0 +1,62 @@
+"""Compare a result with a reference segmentation in the scene."""
+
+import numpy as np
+import slicer
+import vtk
+
+from mouseskull import InputError, Scan
+from mouseskull.core.arrays import Image
+from mouseskull.core.segments import Segment
+from mouseskull.evaluation.agreement import AGREEMENT, agreement
+from mouseskull.evaluation.reference import Reference, share_on
+from mouseskull.evaluation.scores import Scores, score
+
+from . import nodes, results
+from .nodes import Node
+
+COMPARISON = "MouseSkullSeg.Comparison"
+
+
+def compare(segmentation: Node, other: Node, brainSegment: str, skullSegment: str) -> Scores:
+    result = results.current(segmentation)
+    if other is None or other is segmentation:
+        raise InputError("There is no reference; load another segmentation, and choose it under Reference.")
+    between = vtk.vtkMatrix4x4()
+    if not slicer.vtkMRMLTransformNode.GetMatrixTransformBetweenNodes(
+        other.GetParentTransformNode(), segmentation.GetParentTransformNode(), between
+    ):
+        raise InputError(f"{other.GetName()} lies under a warping transform; harden that first.")
+    brain, skull = (
+        _share(other, name, result.scan, slicer.util.arrayFromVTKMatrix(between))
+        for name in (brainSegment, skullSegment)
+    )
+    reference = Reference(brain > 0.5, skull)
+    if not reference.brain.any() and not reference.skull.any():
+        raise InputError(
+            f"{other.GetName()} has no segment {brainSegment} or {skullSegment} where the scan lies;"
+            " give the names of its segments."
+        )
+    scores = score(result, reference)
+    with nodes.noStrayNodes():
+        overlay = nodes.ownedNode(
+            segmentation, COMPARISON, "vtkMRMLSegmentationNode", f"{segmentation.GetName()} comparison"
+        )
+        overlay.CreateDefaultDisplayNodes()
+        overlay.GetSegmentation().RemoveAllSegments()
+        for part, labels in agreement(result, reference).items():
+            for label, (meaning, (red, green, blue)) in enumerate(AGREEMENT, 1):
+                style = Segment(f"{part.capitalize()}: {meaning.lower()}", (red / 255, green / 255, blue / 255), "", "")
+                added = nodes.putSegment(overlay, None, style, labels == label, result.scan.affine)
+                # The whole brain in green would hide the scan.
+                overlay.GetDisplayNode().SetSegmentVisibility(added, (part, label) != ("brain", 1))
+    return scores
+
+
+def _share(other: Node, name: str, scan: Scan, between: Image) -> Image:
+    segments = other.GetSegmentation()
+    for segmentId in segments.GetSegmentIDs():
+        if segments.GetSegment(segmentId).GetName().strip().lower() == name.strip().lower() and (
+            own := nodes.ownMask(other, segmentId)
+        ):
+            return share_on(scan, own[0], between @ own[1])
+    return np.zeros(scan.voxels.shape, np.float32)

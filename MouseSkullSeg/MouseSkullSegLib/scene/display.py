@@ -1,0 +1,83 @@
+"""Show a result in the slices and in 3D."""
+
+import zlib
+
+import slicer
+import vtk
+
+from mouseskull import Result
+from mouseskull.report.summary import THICKNESS_RANGE_MM
+from mouseskull.report.surfaces import THICKNESS, brain_surface, skull_surface
+
+from . import nodes, results
+from .nodes import Node
+
+THICKNESS_MODEL, DRAWN = "MouseSkullSeg.Thickness", "MouseSkullSeg.Drawn"
+
+
+def colourTable(*names: str) -> str:
+    """The ID of the first of these tables that the scene has."""
+    return next((name for name in names if slicer.mrmlScene.GetNodeByID(name)), "vtkMRMLColorTableNodeRainbow")
+
+
+def updateSurfaces(segmentation: Node, result: Result) -> None:
+    """Give both segments surfaces that are smooth across thick slices, and colour a copy of the skull by thickness."""
+    skull = skull_surface(result)
+    for name, surface in (("Brain", brain_surface(result)), ("Skull", skull)):
+        segment = segmentation.GetSegmentation().GetSegment(results.segmentId(segmentation, name))
+        if segment:
+            plain = vtk.vtkPolyData()
+            plain.CopyStructure(surface)
+            plain.GetPointData().SetNormals(surface.GetPointData().GetNormals())
+            segment.AddRepresentation(nodes.SURFACE, plain)
+    segmentation.CreateClosedSurfaceRepresentation()
+    segmentation.GetDisplayNode().SetPreferredDisplayRepresentationName3D(nodes.SURFACE)
+    segmentation.GetDisplayNode().Modified()
+
+    model = nodes.ownedNode(segmentation, THICKNESS_MODEL, "vtkMRMLModelNode", f"{segmentation.GetName()} thickness")
+    showColoured(model, skull, THICKNESS, THICKNESS_RANGE_MM)
+    model.SetAttribute(DRAWN, _surfaceState(segmentation, result))
+
+
+def surfacesAreCurrent(segmentation: Node, result: Result) -> bool:
+    """False after an edit, and after Slicer has put its own stepped surfaces in the place of ours."""
+    model = segmentation.GetNodeReference(THICKNESS_MODEL)
+    return model is not None and model.GetAttribute(DRAWN) == _surfaceState(segmentation, result)
+
+
+def _surfaceState(segmentation: Node, result: Result) -> str:
+    segments = (
+        segmentation.GetSegmentation().GetSegment(results.segmentId(segmentation, name)) for name in ("Brain", "Skull")
+    )
+    surfaces = [segment.GetRepresentation(nodes.SURFACE) for segment in segments if segment]
+    return f"{zlib.crc32(result.labels.tobytes())} {[surface.GetNumberOfPoints() for surface in surfaces if surface]}"
+
+
+def showColoured(model: Node, surface: Node, scalar: str, span: tuple[float, float]) -> None:
+    model.SetAndObservePolyData(surface)
+    if model.GetDisplayNode() is None:
+        model.CreateDefaultDisplayNodes()
+        display = model.GetDisplayNode()
+        display.SetActiveScalar(scalar, vtk.vtkAssignAttribute.POINT_DATA)
+        display.SetAndObserveColorNodeID(colourTable("vtkMRMLColorTableNodeFileViridis.txt"))
+        display.SetScalarRangeFlag(display.UseManualScalarRange)
+        display.SetScalarRange(*span)
+        display.SetScalarVisibility(True)
+        if legend := slicer.vtkSlicerColorLogic.AddDefaultColorLegendDisplayNode(model):
+            legend.SetTitleText(scalar)
+
+
+def setModelVisible(model: Node, shown: bool) -> None:
+    if model and model.GetDisplayNode():
+        model.GetDisplayNode().SetVisibility(shown)
+        if legend := slicer.vtkSlicerColorLogic.GetColorLegendDisplayNode(model):
+            legend.SetVisibility(shown)
+
+
+def showThickness(segmentation: Node, shown: bool) -> None:
+    """The map and the Skull segment share one surface, so only one of them is drawn in 3D."""
+    model = segmentation.GetNodeReference(THICKNESS_MODEL)
+    setModelVisible(model, shown)
+    segmentation.GetDisplayNode().SetSegmentVisibility3D(
+        results.segmentId(segmentation, "Skull"), not (shown and model)
+    )

@@ -1,0 +1,56 @@
+"""Registration in the scene."""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import SimpleITK as sitk
+import slicer
+
+from mouseskull import InputError, Scan
+from mouseskull.api.register import register
+from mouseskull.core.progress import Progress
+from mouseskull.registration.register import Registration
+
+from . import nodes, results
+from .nodes import Node
+
+TRANSFORM, REGIONS = "MouseSkullSeg.ToTemplate", "MouseSkullSeg.Regions"
+
+
+def registerTo(segmentation: Node, template: Node, labels: Node, kind: str, progress: Progress | None) -> Registration:
+    result, volume = results.current(segmentation), results.sourceOf(segmentation)
+    if template is None or template is volume:
+        raise InputError("There is no template; load one, or an earlier scan, and choose it under Template.")
+    # An earlier scan's own corrected brain is better than a fresh guess at it.
+    own = results.resultsOf(template)
+    regions = labels and Scan(
+        slicer.util.arrayFromVolume(labels).astype(float), nodes.affineOf(labels), labels.GetName()
+    )
+    done = register(
+        result, results.current(own[-1]) if own else nodes.scanOf(template), kind, labels=regions, progress=progress
+    )
+    nodes.requireInScene(segmentation, template, labels)
+    with nodes.noStrayNodes():
+        transform = nodes.ownedNode(
+            segmentation, TRANSFORM, "vtkMRMLTransformNode", f"{volume.GetName()} to {template.GetName()}"
+        )
+        _fill(transform, done.transform)
+        transform.SetAndObserveTransformNodeID(template.GetTransformNodeID())
+        if done.labels is not None:
+            carried = nodes.ownedNode(segmentation, REGIONS, "vtkMRMLLabelMapVolumeNode", f"{volume.GetName()} regions")
+            nodes.fillVolume(carried, done.labels.astype(np.int32), result.scan.affine)
+            if labels.GetDisplayNode() and labels.GetDisplayNode().GetColorNodeID():
+                carried.GetDisplayNode().SetAndObserveColorNodeID(labels.GetDisplayNode().GetColorNodeID())
+    return done
+
+
+def _fill(node: Node, transform: sitk.Transform) -> None:
+    """Through a file, so that Slicer's own reader deals with ITK's conventions."""
+    with tempfile.TemporaryDirectory() as scratch:
+        path = str(Path(scratch, "transform.h5"))
+        sitk.WriteTransform(transform, path)
+        storage = slicer.vtkMRMLTransformStorageNode()
+        storage.SetFileName(path)
+        if not storage.ReadData(node):
+            raise RuntimeError("Slicer could not read the transform")

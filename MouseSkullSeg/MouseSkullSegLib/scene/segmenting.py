@@ -1,0 +1,70 @@
+"""Segment a volume node, without ever losing manual work unasked."""
+
+from dataclasses import replace
+from os import PathLike
+
+import mouseskull
+from mouseskull import InputError, Result, Settings
+from mouseskull.core.progress import Progress
+
+from . import display, nodes, results
+from .nodes import Node
+
+
+class EditsWouldBeLost(InputError):
+    def __init__(self, segmentation: Node) -> None:
+        super().__init__(
+            f"{segmentation.GetName()} holds manual corrections that this would replace;"
+            " choose a new output, or agree to discard them (discardEdits=True)."
+        )
+
+
+def process(volume: Node, output: Node, settings: Settings, progress: Progress | None, discardEdits: bool) -> Node:
+    def guard() -> None:
+        nodes.requireInScene(volume, output)
+        results.checkOutput(output, volume)
+        if not discardEdits and results.hasEdits(output):
+            raise EditsWouldBeLost(output)
+
+    scan = nodes.scanOf(volume)
+    guard()
+    result = mouseskull.segment(scan, settings, progress=progress)
+    # Again, because the scene may have changed while progress was shown.
+    guard()
+    return show(result, volume, output)
+
+
+def recomputeSkull(segmentation: Node, settings: Settings, progress: Progress | None, discardEdits: bool) -> None:
+    before = results.current(segmentation)
+    if not discardEdits and results.hasSkullEdits(segmentation):
+        raise EditsWouldBeLost(segmentation)
+    result = mouseskull.segment(before.scan, settings, brain=before.brain, progress=progress)
+    nodes.requireInScene(segmentation)
+    if (results.current(segmentation).labels != before.labels).any():
+        raise InputError(
+            "The segmentation was edited during the run, and was left as it is; recompute the skull again."
+        )
+    show(replace(result, edited=before.edited), results.sourceOf(segmentation), segmentation)
+
+
+def show(result: Result, volume: Node, output: Node = None, skullEdited: bool = False) -> Node:
+    with nodes.noStrayNodes():
+        segmentation = results.store(result, volume, output)
+        results.recordOf(segmentation).SetParameter("SkullEdited", "true" if skullEdited else "false")
+        display.updateSurfaces(segmentation, result)
+        display.showThickness(segmentation, True)
+    return segmentation
+
+
+def loadResult(folder: str | PathLike[str]) -> Node:
+    from mouseskull.store.results import read_result_with_image
+
+    result = read_result_with_image(folder)
+    with nodes.noStrayNodes():
+        return show(result, nodes.addScan(result.scan), skullEdited=result.edited)
+
+
+def correctedCopy(segmentation: Node) -> Node:
+    result = results.current(segmentation)
+    affine = result.frame.true_affine(result.labels.shape)
+    return nodes.addScan(mouseskull.Scan(result.scan.voxels, affine, f"{result.scan.name} corrected"))

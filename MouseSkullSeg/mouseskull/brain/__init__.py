@@ -1,1 +1,0 @@
-"""Ways to find the brain. Slices lie along the first axis."""

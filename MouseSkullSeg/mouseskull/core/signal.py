@@ -1,0 +1,58 @@
+"""Refuse what cannot be an MR image of a head, and clean the values of what can."""
+
+import numpy as np
+
+from .arrays import Image
+from .errors import InputError
+from .scan import Scan, check_size
+
+MIN_SLICES, MIN_PIXELS = 3, 16
+
+
+def usable_signal(scan: Scan) -> tuple[Image, list[str]]:
+    """The voxels with no signal at 0 and bright tissue near 1, and any warnings about their values."""
+    shape = sorted(scan.voxels.shape)
+    if len(shape) != 3:
+        raise InputError(f"{scan.name} has {len(shape)} dimensions rather than 3; give a single grey-level volume.")
+    check_size(scan.voxels.size, scan.name)
+    if shape[0] < MIN_SLICES:
+        count = "a single slice" if shape[0] == 1 else f"only {shape[0]} slices"
+        raise InputError(f"{scan.name} has {count}; give a stack of at least {MIN_SLICES} slices through the head.")
+    if shape[1] < MIN_PIXELS:
+        raise InputError(
+            f"{scan.name} is only {shape[1]} pixels wide; give a scan that shows the whole width of the head."
+        )
+    if not np.isfinite(scan.affine).all() or np.linalg.matrix_rank(scan.affine[:3, :3]) < 3:
+        raise InputError(f"The header of {scan.name} gives a voxel size of zero or no number; correct the header.")
+
+    valid = np.isfinite(scan.voxels)
+    values = scan.voxels[valid]
+    if values.size == 0 or values.min() == values.max():
+        raise InputError(
+            f"{scan.name} is blank: all its voxels are the same; check the export, or choose another scan."
+        )
+    sample = values[:: max(1, values.size // 200_000) | 1].astype(float)
+    _refuse_label_map(scan, sample)
+    floor, top = np.percentile(sample, [0.1, 99.9])
+    if top == floor:
+        floor, top = float(values.min()), float(values.max())
+    signal = np.clip((scan.voxels.astype(np.result_type(scan.voxels, np.float32)) - floor) / (top - floor), 0, 10)
+    missing = valid.size - values.size
+    warnings = []
+    if missing:
+        warnings.append(f"{missing:,} voxels hold no number (NaN or infinity), and were taken as no signal.")
+    return np.where(valid, signal, 0).astype(np.float32), warnings
+
+
+def _refuse_label_map(scan: Scan, sample: Image) -> None:
+    levels, counts = np.unique(sample, return_counts=True)
+    if len(levels) > 2000:
+        return
+    along_rows = np.moveaxis(scan.voxels, int(np.argmax(scan.voxels.shape)), -1)
+    filled = (along_rows[..., 1:] != levels[counts.argmax()]) & (along_rows[..., :-1] != levels[counts.argmax()])
+    same = (along_rows[..., 1:] == along_rows[..., :-1])[filled]
+    if len(levels) <= 8 or (same.size and same.mean() > 0.7):
+        raise InputError(
+            f"{scan.name} looks like a label map or mask, with {len(levels)} values in flat regions;"
+            " give the MR image itself."
+        )

@@ -1,1 +1,0 @@
-"""Contrast, noise and shading. Slices lie along the first axis."""

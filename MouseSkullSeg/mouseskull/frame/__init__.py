@@ -1,1 +1,0 @@
-"""The true size and the anatomical axes of a scan."""

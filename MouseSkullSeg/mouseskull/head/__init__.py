@@ -1,0 +1,1 @@
+"""A segmented head, and what is measured on it."""

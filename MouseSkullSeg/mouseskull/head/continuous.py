@@ -1,0 +1,147 @@
+"""Brain and bone between thick slices.
+
+Blending two slices in place would smear a sloping roof into two faint steps. So each slice's bone is
+first slid, within its plane, to where the brain's outline lies at the wanted depth.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage as ndi
+
+from ..core.arrays import Image, Mask, Spacing, Vector
+from ..core.frame import SliceView
+from ..core.morphology import bounding_box, signed_distance
+
+STEP_MM = 0.125
+MARGIN_MM, DEEPEST_MM = 1.5, 0.5
+OUTLINE_BLUR_MM, NORMAL_BLUR_MM = 0.1, 0.2
+STEEPEST_SLIDE = 2.5
+"""Outlines that move more than this many slice steps belong to a surface that lies along the slices."""
+
+
+@dataclass(frozen=True)
+class ContinuousHead:
+    """Upright arrays around the brain, finely spaced along every axis."""
+
+    distance: Image
+    """To the brain's outline within the slice plane, negative inside."""
+    bone: Image
+    assumed: Image
+    spacing: Spacing
+    corner: Vector
+    """The first voxel, in upright millimetres."""
+
+    def sample(self, values: Image, points: Vector) -> Image:
+        """Interpolate at (..., 3) upright millimetres. The border extends outwards."""
+        index = np.moveaxis((points - self.corner) / self.spacing, -1, 0)
+        return np.asarray(ndi.map_coordinates(values, index, np.float32, order=1, mode="nearest"))
+
+    def thickness(self, points: Vector) -> Image:
+        """Millimetres of bone along the brain's normal through each of (n, 3) points in or near the skull."""
+        rounded = ndi.gaussian_filter(
+            (self.distance < 0).astype(np.float32), 0.45 / np.array(self.spacing), mode="nearest"
+        )
+        normals = np.stack([self.sample(slope, points) for slope in np.gradient(rounded, *self.spacing)], axis=-1)
+        normals /= np.linalg.norm(normals, axis=-1, keepdims=True) + 1e-12
+        step = 0.05
+        total = sum(self.sample(self.bone, points + offset * normals) for offset in np.arange(-0.9, 0.91, step))
+        return np.asarray(total * step, np.float32)
+
+
+class _Section(NamedTuple):
+    """One plane through the head."""
+
+    distance: Image
+    bone: Image
+    assumed: Image
+
+
+def make_continuous(brain: Mask, bone: Image, assumed: Mask, spacing: Spacing) -> ContinuousHead:
+    """Put planes between the slices of upright arrays, until they are at most `STEP_MM` apart."""
+    anything = brain | (bone > 0)
+    box = bounding_box(anything, MARGIN_MM, spacing) if anything.any() else (slice(0, 2),) * 3
+    view = SliceView(spacing)
+    brain, bone, assumed = (view(array[box]) for array in (brain, bone.astype(np.float32), assumed))
+    outlines = _outlines(brain, view.spacing)
+    slices = [_Section(*layers) for layers in zip(outlines, bone, bone * assumed, strict=True)]
+    planes_per_slice = max(1, math.ceil(view.spacing[0] / STEP_MM - 0.01))
+    shares = (np.arange(1, planes_per_slice) / planes_per_slice).tolist()
+
+    planes = [slices[0]]
+    for index, (first, second) in enumerate(pairwise(slices)):
+        if shares:
+            before, after = outlines[max(index - 1, 0)], outlines[min(index + 2, len(slices) - 1)]
+            planes += _between(first, second, before, after, shares, view.spacing)
+        planes.append(second)
+
+    fine = list(spacing)
+    fine[view.order[0]] /= planes_per_slice
+    corner = np.array([part.start for part in box]) * spacing
+    distance, fine_bone, fine_assumed = (view(np.stack(layer, dtype=np.float32)) for layer in zip(*planes, strict=True))
+    return ContinuousHead(distance, fine_bone, fine_assumed, (fine[0], fine[1], fine[2]), corner)
+
+
+def _outlines(brain: Mask, spacing: Spacing) -> Image:
+    """In each slice, the signed distance to the brain's outline, with the pixels' steps smoothed away."""
+    outlines = np.stack([signed_distance(section, spacing[1:]) for section in brain])
+    has_brain = brain.any((1, 2))
+    if has_brain.any():
+        filled = np.flatnonzero(has_brain)
+        for index in np.flatnonzero(~has_brain):
+            # Beyond its last section, the brain rounds off within half a step.
+            nearest = outlines[filled[np.abs(filled - index).argmin()]]
+            outlines[index] = nearest - 2 * nearest.min()
+    sigma = (0, OUTLINE_BLUR_MM / spacing[1], OUTLINE_BLUR_MM / spacing[2])
+    return np.asarray(ndi.gaussian_filter(outlines, sigma, mode="nearest"))
+
+
+def _between(
+    first: _Section, second: _Section, before: Image, after: Image, shares: list[float], spacing: Spacing
+) -> Iterator[_Section]:
+    """A plane at each share of the way between two slices. `before` and `after` are their neighbours' outlines."""
+    outline_at = _smooth_path(before, first.distance, second.distance, after)
+    rise = second.distance - first.distance
+    trust = np.clip(2 * (STEEPEST_SLIDE - np.abs(rise) / spacing[0]), 0, 1)
+    outward = trust * _outward_pixels(first.distance + rise / 2, np.array(spacing[1:]))
+    for share in shares:
+        outline = outline_at(share)
+        near = np.nonzero((outline > -DEEPEST_MM) & (outline < MARGIN_MM))
+        # To slide a slice, read it where its own outline is as far away as this plane's.
+        sources = [near + outward[:, *near] * (outline - each.distance)[near] for each in (first, second)]
+        # Away from the outline, slices are blended in place; but no bone may come to lie within the brain.
+        in_place = np.where(outline < 0, 1 - trust, 1)
+        layers = []
+        for start, end in ((first.bone, second.bone), (first.assumed, second.assumed)):
+            layer = (start * (1 - share) + end * share) * in_place
+            layer[near] = _read(start, sources[0]) * (1 - share) + _read(end, sources[1]) * share
+            layers.append(layer)
+        yield _Section(outline, *layers)
+
+
+def _smooth_path(before: Image, first: Image, second: Image, after: Image) -> Callable[[float], Image]:
+    """From `first` at 0 to `second` at 1, by a cubic that does not overshoot (Fritsch and Butland 1984)."""
+    rise = second - first
+
+    def slope_beside(other_rise: Image) -> Image:
+        """The harmonic mean of two rises, or 0 at a turning point."""
+        return np.asarray(2 * np.maximum(rise * other_rise, 0) / (rise + other_rise + 1e-9))
+
+    start, end = slope_beside(first - before), slope_beside(after - second)
+    square, cube = 3 * rise - 2 * start - end, start + end - 2 * rise
+    return lambda share: first + share * (start + share * (square + share * cube))
+
+
+def _outward_pixels(distance: Image, pixel_mm: Vector) -> Image:
+    """The rows and columns that lead one millimetre away from the brain, as (2, row, column)."""
+    slopes = np.array(np.gradient(ndi.gaussian_filter(distance, NORMAL_BLUR_MM / pixel_mm, mode="nearest"), *pixel_mm))
+    # Midway between two outlines there is no way outwards, and the slope falls to nothing.
+    return np.asarray(slopes / np.maximum(np.hypot(*slopes), 0.3) / pixel_mm[:, None, None])
+
+
+def _read(layer: Image, pixels: Vector) -> Image | float:
+    return np.asarray(ndi.map_coordinates(layer, pixels, order=1, mode="nearest")) if layer.any() else 0.0

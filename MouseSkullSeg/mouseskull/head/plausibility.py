@@ -1,0 +1,93 @@
+"""Does a result look like a mouse? These checks know nothing of the method. Arrays are upright."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+from scipy import ndimage as ndi
+
+from ..core.arrays import Image, Labels, Mask
+from ..core.frame import SliceView
+from .roof import COVERED_MM, Roof
+
+BRAIN_RANGE_MM3 = (330, 640)
+ROOF_RANGE_MM = (0.09, 0.6)
+LEAST_COVER = 0.97
+BRIGHTEST_BONE = 0.7
+CUT_SECTION_MM2 = 20.0
+"""A brain that meets the scan's edge with more than this goes on beyond it; the cord alone is smaller."""
+
+
+def implausible(image: Image, labels: Labels, roof: Roof, figures: Mapping[str, float]) -> Iterator[str]:
+    brain, skull = labels == 1, labels == 2
+    if not brain.any():
+        yield "There is no brain in the segmentation; segment again, or draw it."
+        return
+    volume, cut = figures["brain_volume_mm3"], is_cut(brain, roof)
+    if volume > BRAIN_RANGE_MM3[1] or (volume < BRAIN_RANGE_MM3[0] and not cut):
+        yield (
+            f"The brain's volume, {volume:.0f} mm³, is outside an adult mouse's {BRAIN_RANGE_MM3[0]} to"
+            f" {BRAIN_RANGE_MM3[1]} mm³; check its outline and the voxel size."
+        )
+    if _is_ragged(brain, roof):
+        yield "The brain's outline jumps between neighbouring slices; check it for leaks and missing parts."
+    thickness, cover = figures["roof_thickness_mm"], figures["roof_covered_share"]
+    if cover < LEAST_COVER:
+        yield f"{1 - cover:.0%} of the roof has no bone; unless there is a real opening, draw in what is missing."
+    if cover > 0 and not ROOF_RANGE_MM[0] <= thickness <= ROOF_RANGE_MM[1]:
+        yield (
+            f"The roof's thickness, {thickness:.2f} mm, is outside a mouse's {ROOF_RANGE_MM[0]} to"
+            f" {ROOF_RANGE_MM[1]} mm;"
+            " check the skull's outline."
+        )
+    near = roof.near(brain.shape[1]) & roof.window[:, None]
+    if figures["roof_assumed_share"] < 0.5 and (skull & near).any():
+        floor = np.nanmin(image)
+        if np.nanmedian(image[skull & near]) - floor > BRIGHTEST_BONE * (np.nanmedian(image[brain & near]) - floor):
+            yield "The roof is hardly darker than the brain, so its thickness is unreliable; check the skull's outline."
+
+
+def is_cut(brain: Mask, roof: Roof) -> bool:
+    faces = (
+        brain.take(end, axis).sum() * np.prod(roof.spacing) / roof.spacing[axis] for axis in range(3) for end in (0, -1)
+    )
+    return bool(max(faces) > CUT_SECTION_MM2)
+
+
+def _is_ragged(brain: Mask, roof: Roof) -> bool:
+    """A section of the brain lies mostly between those before and after it."""
+    reach = max(1, round(0.5 / roof.spacing[0]))
+    before, middle, after = brain[: -2 * reach], brain[reach:-reach], brain[2 * reach :]
+    stray = ((middle & ~before & ~after) | (~middle & before & after)).sum((1, 2))
+    return bool(stray.size and stray.max() > 0.16 * brain.sum((1, 2)).max())
+
+
+def doubtful_slices(brain: Mask, bone: Image, disagreement: Image | None, roof: Roof) -> list[tuple[Labels, str]]:
+    """The three slices most worth a look, worst first: a voxel in each, and the reason."""
+    view = SliceView(roof.spacing)
+    pixel_mm2 = view.spacing[1] * view.spacing[2]
+    at_top = roof.heights(brain.shape[1]) == 0
+    stack = view(brain)
+    padded = np.pad(stack, ((1, 1), (0, 0), (0, 0)), mode="edge")
+    thickness = roof.thickness(bone)
+    unusual = np.abs(thickness - np.median(thickness[roof.window])) > 0.15
+    # Weighted by what a fault would do to a sonication, which enters through the roof.
+    evidence = {
+        "the roof has a gap": 6.0 * view(at_top & (roof.window & (roof.crossed(bone) < COVERED_MM))[:, None]),
+        "the roof is unusually thick or thin": 1.5 * view(at_top & (roof.window & unusual)[:, None]),
+        "the outline differs from its neighbours": 0.2 * ((stack != padded[2:]) & (stack != padded[:-2])),
+    }
+    if disagreement is not None:
+        evidence["the outline is uncertain"] = 0.3 * view(disagreement)
+    scores = np.array([weights.sum((1, 2)) * pixel_mm2 for weights in evidence.values()])
+    chosen: dict[int, tuple[Labels, str]] = {}
+    for index in np.argsort(-scores.sum(0), kind="stable").tolist():
+        if (
+            len(chosen) < 3
+            and scores[:, index].any()
+            and all(abs(index - other) * view.spacing[0] > 0.45 for other in chosen)
+        ):
+            reason = list(evidence)[scores[:, index].argmax()]
+            worst = ndi.uniform_filter(evidence[reason][index].astype(np.float32), 7)
+            voxel = np.array([index, *np.unravel_index(worst.argmax(), worst.shape)])
+            chosen[index] = voxel[list(view.order)], reason
+    return list(chosen.values())

@@ -1,1 +1,0 @@
-"""Reading scans and reading and writing results."""

@@ -1,1 +1,0 @@
-"""The two chains of stages from a scan to its brain and skull."""

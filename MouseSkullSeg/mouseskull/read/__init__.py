@@ -1,0 +1,1 @@
+"""Scanners' files, volume files and settings files, as objects."""

@@ -1,0 +1,138 @@
+"""Read a scan from whatever the user points at."""
+
+import os
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Iterator
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+from ..core.errors import InputError
+from ..core.scan import Scan
+from .series import Series, load_series
+from .volume_files import read_volume_file, volume_suffix
+
+MAX_UNPACKED_BYTES = 2**30
+MAX_ZIP_ENTRIES = 50_000
+FORMATS = "DICOM, ParaVision, NIfTI, Analyze, NRRD or MetaImage"
+
+
+def read_scan(path: str | PathLike[str], *, series: str | int | None = None, volume: int | None = None) -> Scan:
+    """Read one volume from whatever holds a scan.
+
+    Parameters
+    ----------
+    path
+        A volume file, a DICOM file or folder, a ParaVision study or scan, or a zip of any of these.
+    series
+        A series' number, or a part of its description. By default the most suitable is taken.
+    volume
+        Which echo or repeat, counted from 1. By default the strongest is taken.
+
+    Returns
+    -------
+    Scan
+        Voxels indexed [k, j, i], and the header's map to RAS millimetres. Its `notes` say what was chosen.
+
+    Raises
+    ------
+    InputError
+        If the path is missing, damaged or too large, or holds no such scan.
+    """
+    path, wanted = Path(path), None if series is None else str(series)
+    try:
+        if not path.exists():
+            raise InputError(f"{path} does not exist; check the path.")
+        if path.is_dir():
+            return _read_folder(path, str(path), wanted, volume)
+        if not path.is_file() or path.stat().st_size == 0:
+            raise InputError(f"{path} is empty; copy or export it again.")
+        if volume_suffix(path):
+            if wanted is not None:
+                raise InputError(f"{path.name} holds no series to choose from; leave out --series, or use --volume.")
+            return read_volume_file(path, volume)
+        if path.suffix.lower() == ".zip":
+            return _read_zip(path, wanted, volume)
+        return _read_member(path, wanted, volume)
+    except OSError as error:
+        raise InputError(
+            f"{error.filename or path} cannot be read ({error.strerror}); check the drive and your access."
+        ) from error
+
+
+def visible_files(folder: Path) -> Iterator[Path]:
+    """All regular files below a folder in a fixed order, without hidden ones and macOS's zip litter."""
+    for parent, folders, names in os.walk(folder):
+        folders[:] = sorted(name for name in folders if not name.startswith((".", "__MACOSX")))
+        yield from (
+            path for name in sorted(names) if not name.startswith(".") and (path := Path(parent, name)).is_file()
+        )
+
+
+def scanner_series(files: list[Path]) -> list[Series]:
+    """The ParaVision scans among `files`, or where there are none that we can read, the DICOM series."""
+    from .dicom import dicom_series
+    from .paravision import paravision_series
+
+    raw = [path for path in files if path.name == "2dseq"]
+    try:
+        found = sorted(map(paravision_series, raw), key=lambda series: (len(series.number), series.number))
+    except InputError:
+        # Without the extra, ParaVision's own DICOM export will do, if there is one.
+        if exported := dicom_series(files):
+            return [series for series, _ in exported]
+        raise
+    return found or [series for series, _ in dicom_series(files)]
+
+
+def _read_folder(folder: Path, name: str, wanted: str | None, volume: int | None) -> Scan:
+    files = list(visible_files(folder))
+    if found := scanner_series(files):
+        return load_series(found, wanted, volume)
+    volumes = [path for path in files if volume_suffix(path) not in ("", ".img", ".img.gz")]
+    if len(volumes) > 1:
+        raise InputError(
+            f"{name} holds {len(volumes)} volume files; give one of them, or use `mouseskull batch` for all."
+        )
+    if not volumes:
+        raise InputError(f"{name} holds no scan; give a folder or file of {FORMATS}.")
+    return read_scan(volumes[0], series=wanted, volume=volume)
+
+
+def _read_member(path: Path, wanted: str | None, volume: int | None) -> Scan:
+    """One file stands for the scan that it is part of."""
+    from .dicom import dicom_series
+    from .dicom_planes import is_dicom, read_planes
+
+    if path.name in ("2dseq", "visu_pars", "reco", "acqp", "method", "fid", "subject"):
+        return _read_folder(path.parent, str(path.parent), wanted, volume)
+    if not is_dicom(path):
+        raise InputError(f"{path.name} is not a kind of file that can be read; give {FORMATS}.")
+    if not read_planes(path):
+        return _read_folder(path.parent, str(path.parent), wanted, volume)
+    others = sorted(other for other in path.parent.iterdir() if other != path and other.is_file())
+    found = dicom_series([path, *others])
+    return load_series([series for series, members in found if wanted or path in members], wanted, volume)
+
+
+def _read_zip(path: Path, wanted: str | None, volume: int | None) -> Scan:
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch, path.stem.strip(".") or "zip")
+        try:
+            with zipfile.ZipFile(path) as archive:
+                entries = archive.infolist()
+                # zipfile writes no more than an entry declares, so the declared sizes can be trusted.
+                if sum(entry.file_size for entry in entries) > MAX_UNPACKED_BYTES or len(entries) > MAX_ZIP_ENTRIES:
+                    raise InputError(
+                        f"{path.name} unpacks to more than {MAX_UNPACKED_BYTES / 2**30:g} GiB or"
+                        f" {MAX_ZIP_ENTRIES:,} files;"
+                        " unpack it yourself, and give the scan's folder."
+                    )
+                archive.extractall(folder)
+        except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+            raise InputError(
+                f"{path.name} is truncated, damaged or encrypted; copy it again, or unpack it yourself."
+            ) from error
+        return replace(_read_folder(folder, path.name, wanted, volume), name=path.name)

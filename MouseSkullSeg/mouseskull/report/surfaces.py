@@ -1,0 +1,119 @@
+"""Smooth surfaces, in the scan's RAS coordinates."""
+
+import numpy as np
+from scipy import ndimage as ndi
+from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
+from vtkmodules.vtkCommonCore import vtkPoints
+from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkImageData, vtkPolyData
+from vtkmodules.vtkFiltersCore import vtkFlyingEdges3D, vtkPolyDataNormals, vtkWindowedSincPolyDataFilter
+
+from ..core.arrays import Image, Mask, Spacing, Vector
+from ..head.result import Result
+from ..ultrasound.beam import Beam
+from ..ultrasound.focus import focal_zone
+from ..ultrasound.planning import Plan
+
+THICKNESS, ASSUMED = "Thickness (mm)", "Assumed"
+SHEET_LIFT_MM = 0.8
+BONE_LEVEL = 0.4
+"""Under a half, because a roof one pixel thick reaches only that where it straddles two."""
+
+
+def brain_surface(result: Result) -> vtkPolyData:
+    head = result.continuous
+    return placed(contour(-head.distance, 0.0, head.spacing, head.corner), result.upright_to_ras)
+
+
+def skull_surface(result: Result) -> vtkPolyData:
+    """With the thickness along the normal at each point, and whether it is assumed."""
+    head = result.continuous
+    surface = contour(head.bone, BONE_LEVEL, head.spacing, head.corner)
+    if surface.GetNumberOfPoints():
+        points = vtk_to_numpy(surface.GetPoints().GetData())
+        assumed = head.sample(head.assumed, points) > 0.5 * head.sample(head.bone, points)
+        for name, values in ((THICKNESS, head.thickness(points)), (ASSUMED, assumed.astype(np.float32))):
+            _add_values(surface, name, values)
+    return placed(surface, result.upright_to_ras)
+
+
+def map_surface(result: Result, values: Image, name: str) -> vtkPolyData:
+    """A sheet just above the roof, carrying a map over [rostral, right] that is NaN beside the brain."""
+    roof, shown = result.roof, np.isfinite(values)
+    rows, columns = np.indices(values.shape)
+    points = np.stack([rows, roof.lining + SHEET_LIFT_MM / roof.spacing[1], columns], axis=-1) * roof.spacing
+    surface = _quads(points, shown[:-1, :-1] & shown[1:, :-1] & shown[:-1, 1:] & shown[1:, 1:])
+    _add_values(surface, name, np.nan_to_num(values).ravel())
+    return placed(surface, result.upright_to_ras)
+
+
+def focal_surface(plan: Plan) -> vtkPolyData:
+    """Around the focus, where the pressure is half its peak."""
+    field = plan.pressure_mpa
+    near = ndi.binary_dilation(focal_zone(field), iterations=2)
+    return placed(contour((field * near).T, float(field.max()) / 2, (1, 1, 1), np.zeros(3)), plan.affine)
+
+
+def bowl_surface(plan: Plan) -> vtkPolyData:
+    bowl, to_ras = plan.transducer, plan.result.upright_to_ras
+    target = np.linalg.solve(to_ras, [*plan.answers["target_ras_mm"], 1])[:3]
+    beam = Beam.aimed(target, plan.settings.tilt_rostral_degrees, plan.settings.tilt_right_degrees)
+    radii, angles = np.linspace(bowl.hole_mm / 2, bowl.aperture_mm / 2, 16)[:, None], np.linspace(0, 2 * np.pi, 49)
+    depths = -np.sqrt(bowl.radius_mm**2 - radii**2) - plan.settings.steering_mm
+    points = beam.upright(radii * np.cos(angles), radii * np.sin(angles), depths)
+    return placed(_quads(points, np.ones((15, 48), bool)), to_ras)
+
+
+def _quads(points: Vector, cells: Mask) -> vtkPolyData:
+    """A mesh over a grid of points, with the faces that `cells` marks."""
+    surface, width = vtkPolyData(), points.shape[1]
+    surface.SetPoints(vtkPoints())
+    surface.GetPoints().SetData(numpy_to_vtk(points.reshape(-1, 3).astype(np.float32), deep=True))
+    surface.SetPolys(vtkCellArray())
+    for first in (np.argwhere(cells) @ [width, 1]).tolist():
+        surface.GetPolys().InsertNextCell(4, (first, first + 1, first + width + 1, first + width))
+    return surface
+
+
+def _add_values(surface: vtkPolyData, name: str, values: Image) -> None:
+    array = numpy_to_vtk(values, deep=True)
+    array.SetName(name)
+    surface.GetPointData().AddArray(array)
+
+
+def contour(values: Image, level: float, spacing: Spacing, corner: Vector) -> vtkPolyData:
+    """The closed surface around what exceeds `level`, with points along the array's axes."""
+    padded = np.pad(values, 1, constant_values=values.min(initial=level - 1)).astype(np.float32)
+    image = vtkImageData()
+    image.SetDimensions(*padded.shape)
+    image.SetSpacing(*spacing)
+    image.SetOrigin(*(corner - spacing))
+    image.GetPointData().SetScalars(numpy_to_vtk(padded.ravel("F"), deep=True))
+    edges = vtkFlyingEdges3D()
+    edges.SetInputData(image)
+    edges.SetValue(0, level)
+    edges.ComputeNormalsOff()
+    edges.ComputeScalarsOff()
+    edges.Update()
+    if not edges.GetOutput().GetNumberOfPoints():
+        return vtkPolyData()
+    smoothing = vtkWindowedSincPolyDataFilter()
+    smoothing.SetInputData(edges.GetOutput())
+    smoothing.SetPassBand(0.05)
+    smoothing.NormalizeCoordinatesOn()
+    smoothing.Update()
+    return smoothing.GetOutput()
+
+
+def placed(surface: vtkPolyData, matrix: Vector) -> vtkPolyData:
+    """Move a surface's points by a 4 x 4 matrix, and keep its faces turned outwards."""
+    if not surface.GetNumberOfPoints():
+        return surface
+    points = vtk_to_numpy(surface.GetPoints().GetData())
+    points[:] = points @ matrix[:3, :3].T + matrix[:3, 3]
+    surface.GetPoints().Modified()
+    normals = vtkPolyDataNormals()
+    normals.SetInputData(surface)
+    normals.SplittingOff()
+    normals.SetFlipNormals(bool(np.linalg.det(matrix) < 0))
+    normals.Update()
+    return normals.GetOutput()

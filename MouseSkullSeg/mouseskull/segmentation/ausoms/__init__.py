@@ -1,0 +1,1 @@
+"""The published method (Springer 2021; Hopp et al.)."""

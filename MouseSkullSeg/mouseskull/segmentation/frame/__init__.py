@@ -1,0 +1,1 @@
+"""Find a scan's true size and axes."""

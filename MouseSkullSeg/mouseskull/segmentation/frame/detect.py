@@ -1,0 +1,81 @@
+"""Decide a scan's true size and axes. Anatomy decides, the user overrides, and the header is a hint."""
+
+from dataclasses import dataclass, field
+from itertools import permutations
+
+import numpy as np
+
+from ...core.arrays import Image, Mask, Vector
+from ...core.frame import Frame, axis_name, unit_vector
+from ...core.network import Model
+from ...core.progress import Tick, no_tick
+from ...core.scan import Scan
+from ...core.settings import AXES, Settings
+from .recognition import SCALES, find_head
+
+# Dorsal and rostral in RAS: as atlases have them, and as a scanner does for a prone animal, head first.
+CONVENTIONS = (((0, 0, 1), (0, 1, 0)), ((0, -1, 0), (0, 0, 1)))
+
+
+@dataclass
+class Finding:
+    frame: Frame
+    near: Mask
+    """A box around the brain, on the stored grid."""
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+
+
+def find_frame(model: Model, scan: Scan, signal: Image, settings: Settings, tick: Tick = no_tick) -> Finding:
+    scale, sighting = find_head(model, scan, signal, settings, tick)
+    i, j, k = (float(f"{step * scale:.7g}") for step in scan.header_spacing)
+    if sighting is None:
+        frame = Frame.of(settings.dorsal, settings.rostral, (i, j, k), scan.affine)
+        doubt = "No mouse head was recognised; the given axes and scale were used, so check every slice."
+        return Finding(frame, np.ones(signal.shape, bool), doubts=[doubt])
+
+    hints = [tuple(axis_name(_along_voxels(scan, direction)) for direction in pair) for pair in CONVENTIONS]
+    support = {
+        (dorsal, rostral): float(
+            unit_vector(dorsal) @ sighting.dorsal[::-1] + unit_vector(rostral) @ sighting.rostral[::-1]
+        )
+        for dorsal, rostral in permutations(AXES, 2)
+        if dorsal[1] != rostral[1]
+    }
+    allowed = [
+        pair for pair in support if settings.dorsal in ("detect", pair[0]) and settings.rostral in ("detect", pair[1])
+    ]
+    chosen, *others = sorted(allowed, key=lambda pair: -support[pair] - 0.05 * (pair in hints))
+    finding = Finding(Frame.of(*chosen, (i, j, k), scan.affine), sighting.near)
+    axes = f"dorsal {chosen[0]} and rostral {chosen[1]}"
+    finding.notes.append(
+        f"The axes are {axes} ({'found from the head' if others else 'as given'}), with voxels of {i:.4g} x"
+        f" {j:.4g} x {k:.4g} mm."
+    )
+    finding.notes.append(
+        f"The animal's right is {finding.frame.right} by the header's handedness; a scan cannot show this."
+    )
+    best = max(support, key=lambda pair: support[pair])
+    if support[best] - support[chosen] > 0.3:
+        finding.doubts.append(
+            f"The head looks like dorsal {best[0]} and rostral {best[1]}, not {axes} as given; check them."
+        )
+    elif others and (support[chosen] - support[others[0]] < 0.15 or support[chosen] < 1.0):
+        finding.doubts.append(
+            f"Unsure of the axes: {axes} is the best guess, so check the picture, and set them if it is wrong."
+        )
+    if chosen not in hints:
+        finding.warnings.append(
+            f"The header's axes (superior {hints[0][0]}, anterior {hints[0][1]}) disagree with {axes}, which were used;"
+            " left and right may be swapped too."
+        )
+    if scale != 1 and not settings.scale:
+        finding.warnings.append(
+            f"The header's voxel size is {SCALES[scale]}; it was scaled by {scale:g} for all measurements."
+        )
+    return finding
+
+
+def _along_voxels(scan: Scan, ras: tuple[int, int, int]) -> Vector:
+    return np.asarray(ras @ (scan.affine[:3, :3] / scan.header_spacing))

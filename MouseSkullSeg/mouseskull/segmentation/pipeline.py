@@ -1,0 +1,113 @@
+"""The chain from a scan to its result: frame, brain and skull, measure."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from importlib import import_module
+
+import numpy as np
+
+from ..core.arrays import Image, Labels, Mask
+from ..core.errors import InputError
+from ..core.frame import Frame, thick_axis
+from ..core.network import load_model
+from ..core.progress import Stages
+from ..core.scan import Scan
+from ..core.settings import Settings
+from ..core.signal import MIN_SLICES, usable_signal
+from ..head.plausibility import doubtful_slices
+from ..head.result import BRAIN, SKULL, Result, SliceToCheck
+from .found import Found, Method
+from .frame.detect import find_frame
+from .stripped import refuse_stripped
+
+
+def segment_scan(
+    scan: Scan,
+    settings: Settings,
+    stages: Stages,
+    brain: Mask | None = None,
+    atlases: Sequence[Result] = (),
+    keep_intermediates: bool = False,
+) -> Result:
+    """What `mouseskull.segment` does, once the scan and any atlases are read."""
+    with stages("Reading", 0.05):
+        signal, value_warnings = usable_signal(scan)
+        if brain is not None and (brain.shape != signal.shape or not brain.any()):
+            raise InputError(
+                "The given brain is empty or not on the scan's grid; draw it on this scan, or segment afresh."
+            )
+    with stages("Finding the head", 0.3) as tick:
+        finding = find_frame(load_model(settings.model), scan, signal, settings, tick)
+    frame = finding.frame
+    given = None if brain is None else frame.upright(brain.astype(bool))
+    image, near = frame.upright(signal), frame.upright(finding.near) if given is None else given
+    if given is None and atlases:
+        found = _from_atlases(image, frame, near, atlases, settings, stages)
+    else:
+        found = _run_method(image, frame, near, given, settings, stages)
+    if not found.brain.any():
+        raise InputError(f"No brain was found in {scan.name}; check the axes and the scale, or try the other method.")
+    if given is None and (found.brain & near).sum() < 0.8 * found.brain.sum():
+        found.doubts.append(
+            "Much of the brain lies outside where the head's anatomy puts it; check it, or use method auto."
+        )
+    refuse_stripped(scan.name, image, found.brain, frame.spacing)
+
+    with stages("Measuring", 1.0):
+        result = Result(
+            scan,
+            frame,
+            frame.stored(np.where(found.bone >= 0.5, SKULL, found.brain * BRAIN).astype(np.uint8)),
+            frame.stored(found.bone),
+            frame.stored(found.assumed),
+            settings,
+            notes=(*scan.notes, *finding.notes),
+            input_warnings=(*finding.warnings, *value_warnings),
+            method_warnings=(*scan.warnings, *finding.doubts, *found.doubts),
+            timings=stages.seconds,
+            intermediates={
+                name: frame.stored(array) for name, array in found.intermediates.items() if keep_intermediates
+            },
+        )
+        doubtful = doubtful_slices(found.brain, found.bone, found.disagreement, result.roof)
+        return replace(result, slices_to_check=tuple(_named(result, voxel, reason) for voxel, reason in doubtful))
+
+
+def _run_method(
+    image: Image, frame: Frame, near: Mask, brain: Mask | None, settings: Settings, stages: Stages
+) -> Found:
+    """Run the chosen method without the skipped end slices, and give its arrays the whole grid again."""
+    axis, skipped = thick_axis(frame.spacing), settings.skip_end_slices
+    kept = (slice(None),) * axis + (slice(skipped, image.shape[axis] - skipped),)
+    if image.shape[axis] - 2 * skipped < MIN_SLICES or not near[kept].any():
+        raise InputError(
+            f"Skipping {skipped} of {image.shape[axis]} slices at each end leaves too few; lower skip_end_slices."
+        )
+    brain = None if brain is None else brain[kept]
+    # Only the chosen method is imported, since the others' libraries would slow every start.
+    find: Method = import_module(f".{settings.method}.method", __package__).find
+    found = find(image[kept], frame.spacing, near[kept], brain, settings, stages)
+    return found.padded(axis, skipped) if skipped else found
+
+
+def _from_atlases(
+    image: Image, frame: Frame, near: Mask, atlases: Sequence[Result], settings: Settings, stages: Stages
+) -> Found:
+    from .atlas.method import Atlas, atlas_brain
+
+    with stages("Registering the atlases", 0.7) as tick:
+        brain, core = atlas_brain(image, frame.spacing, near, [Atlas.of(each) for each in atlases], tick)
+    if not core.any():
+        raise InputError("The atlases agree on no brain in this scan; give atlases of the same contrast and coverage.")
+    found = _run_method(image, frame, core, core, settings, stages)
+    in_plane = tuple({0, 1, 2} - {thick_axis(frame.spacing)})
+    not_skipped = found.brain.any(in_plane, keepdims=True)
+    found.brain = brain & not_skipped & (found.bone < 0.5)
+    return found
+
+
+def _named(result: Result, voxel: Labels, reason: str) -> SliceToCheck:
+    ras = result.upright_to_ras @ [*(voxel * result.frame.spacing), 1]
+    axis = result.frame.slice_axis[1]
+    index = np.linalg.solve(result.scan.affine, ras)["ijk".index(axis)]
+    return SliceToCheck(axis, round(index), tuple(ras[:3].round(3).tolist()), reason)

@@ -1,0 +1,1 @@
+"""The folders that we write, and read back."""

@@ -1,0 +1,139 @@
+"""Write a folder so that it appears whole or not at all, and earlier results survive any failure."""
+
+import ctypes
+import os
+import shutil
+import sys
+import uuid
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+
+from ..core.errors import InputError
+
+PARTIAL, EARLIER = ".partial-", ".mouseskull-earlier"
+
+
+class ResultsExist(InputError):
+    """Lets an interface ask whether to replace them."""
+
+
+def check_folder(folder: str | PathLike[str], names: Collection[str], overwrite: bool) -> None:
+    """Fail before the work, rather than after it, if `names` cannot be written there."""
+    folder = Path(folder)
+    with _explained(folder):
+        restore_earlier(folder)
+        existing = next(path for path in (folder.resolve(), *folder.resolve().parents) if path.exists())
+        if not existing.is_dir():
+            raise InputError(f"{existing} is a file, not a folder; choose another place for the results.")
+        if not os.access(existing, os.W_OK | os.X_OK):
+            raise InputError(f"{existing} is read-only; choose another place for the results.")
+        if not overwrite and any((folder / name).exists() for name in names):
+            raise ResultsExist(
+                f"{folder} already holds results, perhaps corrected ones; choose another folder, or use --overwrite."
+            )
+
+
+@contextmanager
+def whole_folder(folder: str | PathLike[str], names: Collection[str], overwrite: bool) -> Iterator[Path]:
+    """Give a hidden folder to fill, then put its contents in `folder`, in place of any earlier `names`.
+
+    The first of `names` marks a whole result. Other files in `folder` are never touched.
+    """
+    check_folder(folder, names, overwrite)
+    target = Path(folder).resolve()
+    with _explained(target):
+        shared = target.exists() and (
+            any(entry.name not in names and PARTIAL not in entry.name for entry in target.iterdir())
+            or Path.cwd().is_relative_to(target)
+            or os.path.ismount(target)
+            or not os.access(target.parent, os.W_OK)
+        )
+        home, prefix = target if shared else target.parent, f".{target.name[:100]}{PARTIAL}"
+        home.mkdir(parents=True, exist_ok=True)
+        for leftover in [entry for entry in home.iterdir() if entry.name.startswith(prefix)]:
+            shutil.rmtree(leftover, ignore_errors=True)
+        staging = home / f"{prefix}{uuid.uuid4().hex[:8]}"
+        try:
+            staging.mkdir()
+            yield staging
+            _flush(staging)
+            check_folder(folder, names, overwrite)
+            if not target.exists():
+                staging.rename(target)
+            elif shared or not _exchange(staging, target):
+                _move_files(staging, target, list(names))
+        finally:
+            shutil.rmtree(staging, ignore_errors=True)
+
+
+def restore_earlier(folder: Path) -> None:
+    """Undo a replacement that was stopped between two files."""
+    earlier = folder / EARLIER
+    if not earlier.is_dir():
+        return
+    journal = earlier / "added"
+    for name in journal.read_text(encoding="utf-8").splitlines() if journal.exists() else ():
+        _remove(folder / Path(name).name)
+    journal.unlink(missing_ok=True)
+    for entry in list(earlier.iterdir()):
+        _remove(folder / entry.name)
+        entry.rename(folder / entry.name)
+    earlier.rmdir()
+
+
+def _move_files(staging: Path, target: Path, names: list[str]) -> None:
+    """The marker leaves first and arrives last, so that a mixture is never taken for a result."""
+    earlier = target / EARLIER
+    new = sorted((entry.name for entry in staging.iterdir()), key=lambda name: name == names[0])
+    try:
+        earlier.mkdir()
+        (earlier / "added").write_text(
+            "\n".join(name for name in new if not (target / name).exists()), encoding="utf-8"
+        )
+        for name in dict.fromkeys([*names, *new]):
+            if (target / name).exists():
+                (target / name).rename(earlier / name)
+        for name in new:
+            (staging / name).rename(target / name)
+        earlier.rename(staging / "replaced")
+    finally:
+        restore_earlier(target)
+
+
+def _exchange(first: Path, second: Path) -> bool:
+    """Swap two folders in one step, where the system can."""
+    paths = os.fsencode(first), os.fsencode(second)
+    here, swap = -100, 2
+    library = None if sys.platform == "win32" else ctypes.CDLL(None)
+    if rename := getattr(library, "renameat2", None):
+        return bool(rename(here, paths[0], here, paths[1], swap) == 0)
+    if rename := getattr(library, "renamex_np", None):
+        return bool(rename(*paths, swap) == 0)
+    return False
+
+
+def _flush(folder: Path) -> None:
+    for path in folder.rglob("*"):
+        if path.is_file():
+            with path.open("rb+") as file:
+                os.fsync(file.fileno())
+
+
+def _remove(path: Path) -> None:
+    if path.is_dir() and not path.is_symlink():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)
+
+
+@contextmanager
+def _explained(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"Nothing was written to {folder} ({error.strerror or error});"
+            " free some space, or choose a folder that you may write to."
+        ) from error

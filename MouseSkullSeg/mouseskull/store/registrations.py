@@ -1,0 +1,58 @@
+"""The folder of a registration."""
+
+import shutil
+import tempfile
+from os import PathLike
+from pathlib import Path
+
+import SimpleITK as sitk
+
+from .. import __version__
+from ..registration.register import Registration
+from ..report.overlays import draw_regions
+from .folder import whole_folder
+from .report_file import write_json
+from .volume_file import write_volume
+
+REGISTRATION_FILES = ("registration.json", "transform.h5", "registered.nii.gz", "regions.nii.gz", "regions.png")
+
+
+def write_registration(registration: Registration, folder: str | PathLike[str], *, overwrite: bool = False) -> Path:
+    """Write the transform, the registered scan, any labels carried back, and the figures, whole or not at all.
+
+    Parameters
+    ----------
+    registration
+        From `register`.
+    folder
+        Where to write. It is made if need be, and files in it that are not ours are left alone.
+    overwrite
+        Replace what an earlier call wrote there.
+
+    Returns
+    -------
+    Path
+        The folder.
+
+    Raises
+    ------
+    InputError
+        If the folder holds such results already, or cannot be written. Nothing has changed then.
+    """
+    result, facts = registration.result, {"format": 1, "version": __version__, **registration.figures}
+    facts |= {"scan_to_template_ras": registration.matrix.tolist(), "warnings": list(registration.warnings)}
+    with whole_folder(folder, REGISTRATION_FILES, overwrite) as staging, tempfile.TemporaryDirectory() as scratch:
+        sitk.WriteTransform(registration.transform, str(Path(scratch, "transform.h5")))
+        shutil.copyfile(Path(scratch, "transform.h5"), staging / "transform.h5")
+        write_volume(staging / "registered.nii.gz", registration.registered.voxels, registration.registered.affine)
+        if registration.labels is not None:
+            write_volume(staging / "regions.nii.gz", registration.labels, result.scan.affine)
+            legend, title = (
+                [("Borders of the regions", (255, 225, 60))],
+                f"{result.scan.name[:80]}: the template's regions",
+            )
+            draw_regions(result, result.scan.voxels, registration.labels, legend, title, filled=False).save(
+                staging / "regions.png"
+            )
+        write_json(staging / "registration.json", facts)
+    return Path(folder)

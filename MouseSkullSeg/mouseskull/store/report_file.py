@@ -1,0 +1,87 @@
+"""A result's facts as plain data: report.json, and the same text within Slicer's scene."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Any
+
+from .. import __version__
+from ..core.arrays import Image, Labels, Mask
+from ..core.errors import InputError
+from ..core.frame import Frame
+from ..core.scan import Scan
+from ..core.settings import AXES, Settings
+from ..head.result import Result, SliceToCheck
+
+FORMAT = 1
+
+
+def to_report(result: Result) -> dict[str, Any]:
+    frame = result.frame
+    return {
+        "format": FORMAT,
+        "version": __version__,
+        "scan": result.scan.name,
+        "frame": {"dorsal": frame.dorsal, "rostral": frame.rostral, "spacing_mm": list(frame.spacing_mm)},
+        "measurements": result.measurements,
+        "warnings": list(result.warnings),
+        "input_warnings": list(result.input_warnings),
+        "method_warnings": list(result.method_warnings),
+        "notes": list(result.notes),
+        "slices_to_check": [asdict(entry) for entry in result.slices_to_check],
+        "edited": result.edited,
+        "settings": asdict(result.settings),
+        "timings": {stage: round(seconds, 3) for stage, seconds in result.timings.items()},
+    }
+
+
+def from_report(report: Mapping[str, Any], scan: Scan, labels: Labels, fraction: Image, assumed: Mask) -> Result:
+    """Only `format` and `frame` are needed."""
+    try:
+        if report["format"] != FORMAT:
+            raise InputError(
+                f"This result has format {report['format']}, which this version cannot read; update MouseSkullSeg."
+            )
+        dorsal, rostral = report["frame"]["dorsal"], report["frame"]["rostral"]
+        i, j, k = map(float, report["frame"]["spacing_mm"])
+        if (
+            dorsal not in AXES
+            or rostral not in AXES
+            or dorsal[1] == rostral[1]
+            or not all(0 < step < 100 for step in (i, j, k))
+        ):
+            raise ValueError(report["frame"])
+        known = {entry.name for entry in fields(Settings)}
+        return Result(
+            scan,
+            Frame.of(dorsal, rostral, (i, j, k), scan.affine),
+            labels,
+            fraction,
+            assumed,
+            Settings(**{key: value for key, value in report.get("settings", {}).items() if key in known}),
+            notes=tuple(report.get("notes", ())),
+            input_warnings=tuple(report.get("input_warnings", ())),
+            method_warnings=tuple(report.get("method_warnings", ())),
+            slices_to_check=tuple(
+                SliceToCheck(entry["axis"], entry["index"], tuple(entry["ras_mm"]), entry["reason"])
+                for entry in report.get("slices_to_check", ())
+            ),
+            edited=bool(report.get("edited")),
+            timings=report.get("timings", {}),
+        )
+    except InputError:
+        raise
+    except (KeyError, TypeError, ValueError, AttributeError) as error:
+        raise InputError("The result's report has no valid `format` and `frame`; segment the scan again.") from error
+
+
+def write_json(path: Path, facts: Mapping[str, Any]) -> None:
+    path.write_text(json.dumps(facts, indent=2, allow_nan=False) + "\n", encoding="utf-8")
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    try:
+        return dict(json.loads(path.read_bytes()))
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError(f"{path} is damaged or cannot be read; restore it, or segment the scan again.") from error

@@ -1,0 +1,161 @@
+"""The result folder."""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from ..core.arrays import Image
+from ..core.errors import InputError
+from ..core.scan import Scan
+from ..core.segments import BRAIN_SEGMENT, SKULL_SEGMENT
+from ..head.result import Result
+from ..read.scans import read_scan
+from ..read.volume_files import read_volume_file
+from ..report.qc import draw_qc
+from .folder import restore_earlier, whole_folder
+from .report_file import from_report, read_json, to_report, write_json
+from .segmentation_file import read_segments, write_segmentation
+from .volume_file import write_volume
+
+REPORT, IMAGE, LABELS = "report.json", "image.nii.gz", "labels.nii.gz"
+FRACTION, ASSUMED, SEGMENTATION = "skull_fraction.nii.gz", "skull_assumed.nii.gz", "segmentation.seg.nrrd"
+RESULT_FILES = (
+    REPORT,
+    IMAGE,
+    LABELS,
+    FRACTION,
+    ASSUMED,
+    SEGMENTATION,
+    "qc.png",
+    "brain.stl",
+    "skull.stl",
+    "intermediates",
+)
+
+
+def write_result(
+    result: Result, folder: str | PathLike[str], *, overwrite: bool = False, surfaces: bool = False
+) -> Path:
+    """Write a result folder, whole or not at all.
+
+    Parameters
+    ----------
+    result
+        From `segment` or `read_result`.
+    folder
+        Where to write. It is made if need be, and files in it that are not ours are left alone.
+    overwrite
+        Replace what an earlier call wrote there.
+    surfaces
+        Also write brain.stl and skull.stl, in the header's millimetres.
+
+    Returns
+    -------
+    Path
+        The folder.
+
+    Raises
+    ------
+    InputError
+        If the folder holds such results already, or cannot be written. Nothing has changed then.
+    """
+    affine, report = result.scan.affine, to_report(result)
+    volumes = {
+        IMAGE: result.scan.voxels,
+        LABELS: result.labels,
+        FRACTION: result.skull_fraction,
+        ASSUMED: result.assumed,
+    }
+    volumes |= {f"intermediates/{name}.nii.gz": array for name, array in result.intermediates.items()}
+
+    def write_volumes(staging: Path) -> None:
+        for name, voxels in volumes.items():
+            (staging / name).parent.mkdir(exist_ok=True)
+            write_volume(staging / name, voxels, affine)
+        write_segmentation(
+            staging / SEGMENTATION, result.labels, affine, (BRAIN_SEGMENT, SKULL_SEGMENT), result.other_segments
+        )
+
+    # Compression releases the interpreter, so the page is drawn meanwhile.
+    with whole_folder(folder, RESULT_FILES, overwrite) as staging, ThreadPoolExecutor(1) as pool:
+        writing = pool.submit(write_volumes, staging)
+        draw_qc(result).save(staging / "qc.png", compress_level=2)
+        if surfaces:
+            from .surface_files import write_stl
+
+            write_stl(result, staging)
+        writing.result()
+        write_json(staging / REPORT, report)
+    return Path(folder)
+
+
+def is_result(folder: Path) -> bool:
+    return (folder / REPORT).is_file() and (folder / LABELS).is_file()
+
+
+def read_result(folder: str | PathLike[str]) -> Result:
+    """Open a result folder. Corrections saved in its segmentation.seg.nrrd win over its other files.
+
+    Parameters
+    ----------
+    folder
+        One that `write_result`, the command or Slicer wrote, in this release or an earlier one.
+
+    Returns
+    -------
+    Result
+        With its measurements, in true millimetres, following any corrections.
+
+    Raises
+    ------
+    InputError
+        If a file is missing or damaged, or a later release wrote it.
+    """
+    folder = Path(folder)
+    restore_earlier(folder)
+    for name in (REPORT, LABELS, FRACTION):
+        if not (folder / name).is_file():
+            raise InputError(
+                f"{folder} has no {name}; give a folder that `mouseskull segment` or Slicer's Export wrote."
+            )
+    report, grid = read_json(folder / REPORT), read_volume_file(folder / LABELS)
+
+    def beside(name: str) -> Image:
+        if not (folder / name).exists():
+            return np.zeros_like(grid.voxels)
+        other = read_volume_file(folder / name)
+        if other.voxels.shape != grid.voxels.shape or not np.allclose(
+            other.affine, grid.affine, 1e-3, 0.02 * min(grid.header_spacing)
+        ):
+            raise InputError(
+                f"{name} and {LABELS} in {folder} are on different grids; resample one, or segment the scan again."
+            )
+        return other.voxels
+
+    scan = replace(grid, voxels=beside(IMAGE), name=str(report.get("scan", folder.resolve().name)))
+    fraction = np.clip(beside(FRACTION), 0, 1).astype(np.float32)
+    result = from_report(report, scan, grid.voxels.astype(np.uint8), fraction, beside(ASSUMED) > 0)
+    if not (folder / SEGMENTATION).exists():
+        return result
+    segments, others = read_segments(folder / SEGMENTATION, grid.voxels.shape, grid.affine)
+    if "brain" not in segments:
+        raise InputError(
+            f"{folder / SEGMENTATION} has no segment named Brain; rename or add it in Slicer, and save again."
+        )
+    return replace(result, other_segments=tuple(others)).with_edits(
+        segments["brain"], segments.get("skull", np.zeros_like(segments["brain"]))
+    )
+
+
+def read_result_with_image(folder: str | PathLike[str]) -> Result:
+    result = read_result(folder)
+    if not (Path(folder) / IMAGE).exists():
+        raise InputError(f"{folder} has no {IMAGE}; export or segment the scan again.")
+    return result
+
+
+def read_result_or_scan(path: str | PathLike[str]) -> Result | Scan:
+    return read_result_with_image(path) if is_result(Path(path)) else read_scan(path)

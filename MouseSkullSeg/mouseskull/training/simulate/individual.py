@@ -1,0 +1,122 @@
+"""What sets one simulated animal apart from the next. Lengths are in millimetres, places in head space."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy import ndimage as ndi
+
+from .anatomy import HEAD_CORNER, HEAD_SIZE, Fields
+from .shapes import Point
+
+Blob = tuple[Point, Point]
+"""An ellipsoid's centre and radii."""
+
+
+@dataclass(frozen=True)
+class Individual:
+    """The defaults are a healthy adult."""
+
+    seed: int = 0
+    warp: float = 0.1
+    roof_scale: float = 1.0
+    """Multiplies the anatomy's own roof, which is about 0.25 mm thick."""
+    roof_unevenness: float = 0.12
+    ridge: float = 0.05
+    """How far the roof dips between the hemispheres."""
+    base_growth: float = 0.0
+    base_unevenness: float = 0.02
+    cortex: float = 0.12
+    """The solid layer on either side of the marrow."""
+    marrow_share: float = 0.3
+    sinus: float = 0.18
+    cross_sinuses: float = 0.0
+    fluid_rim: float = 0.0
+    nerves: float = 0.0
+    ventricle_growth: float = 0.0
+    cord_slope: float = -0.3
+    scalp: float = 0.5
+    dermis: float = 0.15
+    subcutis: float = 0.2
+    periosteum: float = 0.1
+    girth: float = 0.0
+    fat: float = 0.2
+    fascia: float = 0.04
+    eye: Point = (7.0, 0.6, 4.7)
+    inner_air: bool = True
+    clefts: float = 0.0
+    """Width of stray fissures, vessels and bleeds within the brain."""
+    lesion: Blob | None = None
+    needle: tuple[Point, Point] | None = None
+    gel: Blob | None = None
+    fur: float = 0.0
+    """The layer of air that fur keeps between skin and gel."""
+    post: Blob | None = None
+    craniotomy: tuple[float, float, float] | None = None
+    """Rostral and across position, and radius."""
+    bare_patch: Blob | None = None
+    """Where the scalp is missing."""
+    kind: Literal["living", "ex vivo", "no head"] = "living"
+
+
+def random_individual(rng: np.random.Generator) -> Individual:
+    def between(low: float, high: float) -> float:
+        return float(rng.uniform(low, high))
+
+    def chance(share: float) -> bool:
+        return bool(rng.random() < share)
+
+    def sometimes(share: float, low: float, high: float) -> float:
+        value = between(low, high)
+        return value if chance(share) else 0.0
+
+    def near(centre: Point, spread: Point) -> Point:
+        rostral, dorsal, across = (between(c - s, c + s) for c, s in zip(centre, spread, strict=True))
+        return rostral, dorsal, across
+
+    size = between(0.5, 2.4)
+    entry = near((0, 4, 0), (4, 0, 3))
+    scalp = between(0.16, 0.7) if chance(0.85) else between(0.7, 1.6)
+    return Individual(
+        seed=int(rng.integers(2**31)),
+        warp=between(0.06, 0.28),
+        roof_scale=float(np.exp(between(np.log(0.38), np.log(2.2)))),
+        roof_unevenness=between(0.05, 0.3),
+        ridge=sometimes(0.5, 0, 0.35),
+        base_growth=between(-0.06, 0.1),
+        base_unevenness=between(0.01, 0.07),
+        cortex=between(0.05, 0.16),
+        marrow_share=between(0, 1),
+        sinus=between(0.08, 0.28),
+        cross_sinuses=sometimes(0.55, 0.1, 0.35),
+        fluid_rim=sometimes(0.45, 0, 0.07),
+        nerves=sometimes(0.55, 0.2, 0.5),
+        ventricle_growth=between(0.1, 0.8) if chance(0.12) else between(-0.1, 0.1),
+        cord_slope=between(-0.8, 0.15),
+        scalp=scalp,
+        dermis=between(0.06, 0.28),
+        subcutis=between(0.08, 0.45),
+        periosteum=between(0.02, 0.16) if chance(0.6) else between(0.16, 0.4),
+        girth=between(-0.9, 1.0),
+        fat=between(0, 1),
+        fascia=between(0, 0.1),
+        eye=near((7.0, 0.7, 4.7), (0.7, 0.7, 0.5)),
+        inner_air=chance(0.8),
+        clefts=sometimes(0.4, 0.03, 0.16),
+        lesion=(near((0.5, 1, 0), (3.5, 1.8, 3)), near((size,) * 3, (size / 4,) * 3)) if chance(0.25) else None,
+        needle=(entry, near((entry[0], 0, entry[2]), (0.5, 2, 0.5))) if chance(0.12) else None,
+        gel=(near((0, 5, 0), (2, 1.5, 1)), near((8, 3.5, 6.5), (3, 1.5, 3))) if chance(0.22) else None,
+        fur=sometimes(0.6, 0.05, 0.4),
+        post=(near((0, 6, 0), (2, 0.7, 1)), near((4, 2.2, 3), (2, 0.5, 1.5))) if chance(0.1) else None,
+        craniotomy=(between(-3, 3), between(-3, 3), between(0.6, 2.2)) if chance(0.33) else None,
+        bare_patch=(near((0, 4, 0), (2, 0.3, 1)), near((6, 2.8, 4), (3, 0.8, 1.8))) if chance(0.1) else None,
+        kind="ex vivo" if chance(0.05) else "no head" if chance(0.03) else "living",
+    )
+
+
+def random_fields(rng: np.random.Generator, count: int, step_mm: float, sigma: float) -> Fields:
+    """Smooth noise of unit variance over the head, partly mirrored between left and right."""
+    shape = np.rint(HEAD_SIZE / step_mm).astype(int) + 1
+    noise = rng.standard_normal((*shape, count), np.float32)
+    noise = ndi.gaussian_filter(noise + 0.7 * noise[:, :, ::-1], (sigma, sigma, sigma, 0), mode="wrap")
+    return Fields(noise / noise.std(), HEAD_CORNER, step_mm)
