@@ -90,7 +90,7 @@ def test_the_published_method(scorer, data, tmp_path):
 @pytest.mark.parametrize(
     ("files", "case", "words"),
     [
-        ("bruker_dicom_head", "flair_glioma", "dorsal -j"),
+        ("bruker_dicom_head", "flair_glioma", "found from the head"),
         ("enhanced_dicom_x10", "t1_header_x10", "ten times too large"),
         ("philips_dicom_head", "gre_coarse", "too coarse"),
         ("paravision360_study", "t2_implant", "Series 13"),
