@@ -143,6 +143,7 @@ set(MODULE_PYTHON_SCRIPTS
   mouseskull/training/__init__.py
   mouseskull/training/__main__.py
   mouseskull/training/alignment.py
+  mouseskull/training/ct_skulls.py
   mouseskull/training/fine_tune.py
   mouseskull/training/loop.py
   mouseskull/training/losses.py

@@ -47,7 +47,7 @@ def test_training_from_nothing_gives_a_model_that_loads(tmp_path, kind):
 
 def test_a_resumed_run_ends_where_an_unbroken_one_does(tmp_path, monkeypatch):
     monkeypatch.setattr(loop, "CHECKPOINT_STEPS", 2)
-    fill_pool([drawn_anatomy()], 1, tmp_path, 0)
+    fill_pool(drawn_anatomy, 0, 1, tmp_path)
     sampler, loss, _ = from_nothing.RECIPES["segmentation"]
 
     shares = []

@@ -10,7 +10,9 @@ from .arrays import Image
 from .errors import InputError
 
 SHIPPED = Path(__file__).parents[1] / "models"
-CHANNELS = {"segmentation": (4, 5), "tissues": (3, 4)}
+INPUTS = {"segmentation": 4, "tissues": 3}
+OUTPUTS = {"segmentation": {5: "1", 7: "2"}, "tissues": {4: "1"}}
+"""For each number of output channels, the format of the file. docs/formats.md says what they hold."""
 MAX_BYTES = 2**26
 MULTIPLE = 16
 """The network halves its input four times."""
@@ -36,11 +38,13 @@ class Model:
         except Exception as error:  # onnxruntime's errors share no narrower base
             raise InputError(f"{path} is not an ONNX model; {remedy}") from error
         facts = self._session.get_modelmeta().custom_metadata_map
-        ends = [*self._session.get_inputs(), *self._session.get_outputs()]
-        if facts.get("mouseskull_kind") != kind or [end.shape[1:2] for end in ends] != [[n] for n in CHANNELS[kind]]:
-            raise InputError(f"{path} is not a MouseSkullSeg {kind} model; {remedy}")
-        if facts.get("mouseskull_format") != "1":
+        self.format = facts.get("mouseskull_format")
+        if facts.get("mouseskull_kind") == kind and self.format not in OUTPUTS[kind].values():
             raise InputError(f"{path} was written by a later MouseSkullSeg; update MouseSkullSeg to use it.")
+        channels = [end.shape[1:2] for end in (*self._session.get_inputs(), *self._session.get_outputs())]
+        fitting = [[[INPUTS[kind]], [count]] for count, name in OUTPUTS[kind].items() if name == self.format]
+        if facts.get("mouseskull_kind") != kind or channels not in fitting:
+            raise InputError(f"{path} is not a MouseSkullSeg {kind} model; {remedy}")
 
     def __call__(self, inputs: Image) -> Image:
         """Run on (slice, channel, row, column) of any size. The fourth channel, if any, is a hint."""

@@ -1,5 +1,7 @@
 """What the network is given. Training and use share this, so that they cannot drift apart."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from .arrays import Image, Labels
@@ -30,6 +32,7 @@ def resize(slices: Image, shape: tuple[int, int]) -> Image:
     return slices
 
 
+@lru_cache(maxsize=256)
 def _resampling(old: int, new: int) -> Image:
     if new < 0.67 * old:
         edges = np.arange(new + 1) * old / new

@@ -9,23 +9,43 @@ from pathlib import Path
 import numpy as np
 import torch
 from torch import Tensor, nn
+from torch.utils.data import DataLoader, Dataset
 
 from ..core.arrays import Image
-from ..core.network import CHANNELS
+from ..core.network import INPUTS, OUTPUTS
 from ..core.progress import Tick
 
 BATCH = 8
 CHECKPOINT_STEPS = 500
-Sampler = Callable[[np.random.Generator, float], tuple[Image, Image]]
-"""Gives inputs and targets, and is told what share of the training is done."""
+Sampler = Callable[[np.random.Generator], tuple[Image, Image]]
+"""Gives inputs and targets."""
 Loss = Callable[[Tensor, Tensor, Tensor], Tensor]
 """Of inputs, outputs and targets."""
 
 
+class _Batches(Dataset[tuple[Tensor, Tensor]]):
+    """Each step has its own seed, so a resumed run sees the samples of an unbroken one."""
+
+    def __init__(self, draw: Sampler) -> None:
+        self.draw = draw
+
+    def __getitem__(self, step: int) -> tuple[Tensor, Tensor]:
+        rng = np.random.default_rng([0, step])
+        inputs, targets = zip(*(self.draw(rng) for _ in range(BATCH)), strict=True)
+        return torch.from_numpy(np.stack(inputs)), torch.from_numpy(np.stack(targets))
+
+
 def train(
-    network: nn.Module, draw: Sampler, loss: Loss, steps: int, rate: float, checkpoint: Path, tick: Tick | None = None
+    network: nn.Module,
+    draw: Sampler,
+    loss: Loss,
+    steps: int,
+    rate: float,
+    checkpoint: Path,
+    tick: Tick | None = None,
+    workers: int = 0,
 ) -> None:
-    """Train in place. Each step has its own seed, so a resumed run sees the samples of an unbroken one.
+    """Train in place, with `workers` other processes drawing the samples.
 
     Without `tick`, the loss is printed at each checkpoint.
     """
@@ -40,14 +60,10 @@ def train(
     # Without hardware for them, 16-bit floats are many times slower rather than twice as fast.
     half = bool(torch.cpu._is_avx512_bf16_supported())
     losses, start = [], time.perf_counter()
-    for step in range(first, steps):
+    batches = DataLoader(_Batches(draw), batch_size=None, sampler=range(first, steps), num_workers=workers)
+    for step, (inputs, targets) in enumerate(batches, first):
         if tick:
             tick(step / steps)
-        rng = np.random.default_rng([0, step])
-        inputs, targets = (
-            torch.from_numpy(np.stack(part))
-            for part in zip(*(draw(rng, step / steps) for _ in range(BATCH)), strict=True)
-        )
         for group in optimiser.param_groups:
             group["lr"] = rate * min((step + 1) / min(200, steps / 10), 1, 2 * (1 - step / steps))
         with torch.autocast("cpu", enabled=half):
@@ -77,12 +93,14 @@ def export(network: nn.Module, kind: str, path: Path) -> None:
     """Write an ONNX file that takes any number of slices, and says which job it is for."""
     import onnx
 
+    example = torch.zeros(1, INPUTS[kind], 32, 32)
+    file_format = OUTPUTS[kind][network.eval()(example).shape[1]]
     sizes = {0: "slices", 2: "rows", 3: "columns"}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         torch.onnx.export(
-            network.eval(),
-            (torch.zeros(1, CHANNELS[kind][0], 32, 32),),
+            network,
+            (example,),
             str(path),
             input_names=["input"],
             output_names=["output"],
@@ -91,5 +109,5 @@ def export(network: nn.Module, kind: str, path: Path) -> None:
             dynamo=False,
         )
     model = onnx.load(path)
-    onnx.helper.set_model_props(model, {"mouseskull_kind": kind, "mouseskull_format": "1"})
+    onnx.helper.set_model_props(model, {"mouseskull_kind": kind, "mouseskull_format": file_format})
     onnx.save(model, path)

@@ -6,6 +6,7 @@ from torch import Tensor, nn
 SUPERVISED = (10.0, 3.0, 6.0, 10.0)
 """Weights of fluid, grey matter, white matter and the bias field."""
 ANALYTIC, ROUGHNESS = 1.0, 1.0
+PLACE, DOUBT, OPENING = 0.4, 0.03, 0.3
 
 
 def fraction_loss(outputs: Tensor, targets: Tensor, weight: Tensor | float = 1.0) -> Tensor:
@@ -24,14 +25,40 @@ def fraction_loss(outputs: Tensor, targets: Tensor, weight: Tensor | float = 1.0
 
 
 def segmentation_loss(inputs: Tensor, outputs: Tensor, targets: Tensor) -> Tensor:
-    """Fractions, with the roof counted twice, and each brain pixel's place in the head.
+    """Fractions, with the roof counted twice; each brain pixel's place in the head; and the network's checks.
 
-    A fifth target channel, if there is one, weights each pixel's fractions.
+    The targets are brain, bone, the rostral and dorsal place, a weight and, where it is known, the opening.
     """
-    brain, dorsal, weight = targets[:, :1], targets[:, 3:4], targets[:, 4:].prod(1, keepdim=True)
-    misplaced = nn.functional.smooth_l1_loss(outputs[:, 3:], targets[:, 2:4], reduction="none", beta=0.1)
-    fractions = fraction_loss(outputs, targets, weight * (0.7 + 0.7 * (dorsal > 0)))
-    return fractions + 0.4 * (misplaced * brain).sum() / (brain.sum() + 1)
+    brain, dorsal, weight = targets[:, :1], targets[:, 3:4], targets[:, 4:5]
+    misplaced = nn.functional.smooth_l1_loss(outputs[:, 3:5], targets[:, 2:4], reduction="none", beta=0.1)
+    loss = fraction_loss(outputs, targets, weight * torch.where(dorsal > 0, 1.4, 0.7))
+    loss = loss + PLACE * (misplaced * brain).sum() / (brain.sum() + 1)
+    if outputs.shape[1] > 5:
+        # The checks vary slowly, so they are judged on cells of four by four pixels.
+        near_surface = _near_surface(brain) * nn.functional.avg_pool2d(weight, 4).clamp(max=2)
+        checks = nn.functional.avg_pool2d(outputs[:, 5:], 4)
+        errors = DOUBT * _doubt_error(checks[:, :1], outputs[:, :3], targets[:, 1:2])
+        if targets.shape[1] > 5:
+            opening = nn.functional.avg_pool2d(targets[:, 5:], 4)
+            errors = errors + OPENING * nn.functional.binary_cross_entropy_with_logits(
+                checks[:, 1:], opening, reduction="none"
+            )
+        loss = loss + (errors * near_surface).sum() / (near_surface.sum() + 1)
+    return loss
+
+
+def _near_surface(brain: Tensor) -> Tensor:
+    """For each cell: 1 at the brain's outline, falling to 0 within about five pixels."""
+    blurred = nn.functional.avg_pool2d(brain, 12, stride=4, padding=4, count_include_pad=False)
+    return (6 * blurred * (1 - blurred)).clamp(max=1)
+
+
+def _doubt_error(log_doubt: Tensor, logits: Tensor, bone: Tensor) -> Tensor:
+    """Least where the doubt is the mean error of the thickness, in pixels: the likelihood of a Laplace distribution."""
+    surplus = logits.detach().softmax(1)[:, 2:] - bone
+    # A sheet of bone crosses a window of 12 pixels along 12 of them, so this is its surplus thickness.
+    error = 12 * nn.functional.avg_pool2d(surplus, 12, stride=4, padding=4).abs()
+    return (error + 0.02) * torch.exp(-log_doubt) + log_doubt
 
 
 def analytic_loss(inputs: Tensor, outputs: Tensor, targets: Tensor | None = None) -> Tensor:

@@ -8,21 +8,20 @@ from onnx import numpy_helper
 from torch import nn
 
 from ..core.errors import InputError
-from ..core.network import CHANNELS, load_model
+from ..core.network import INPUTS, load_model
 from .unet import new_network
 
 
 def network_from(path: Path, kind: str) -> nn.Module:
     """The file has batch normalisation folded into its convolutions, and so has the network given back."""
-    load_model(path, kind)
-    network = new_network(kind)
+    network = new_network(kind, with_checks=load_model(path, kind).format != "1")
     for layer in network.modules():
         if isinstance(layer, nn.Sequential) and isinstance(layer[1], nn.BatchNorm2d):
             layer[1] = nn.Identity()
     in_order: list[nn.Conv2d] = []
     convolutions = [layer for layer in network.modules() if isinstance(layer, nn.Conv2d)]
     hooks = [layer.register_forward_hook(lambda layer, *_: in_order.append(layer)) for layer in convolutions]  # type: ignore[arg-type]
-    network(torch.zeros(1, CHANNELS[kind][0], 32, 32))
+    network(torch.zeros(1, INPUTS[kind], 32, 32))
     for hook in hooks:
         hook.remove()
 

@@ -45,7 +45,7 @@ def labelled_case(result: Result) -> Case:
     return Case(stack[:, 0] / brightness(stack[:, 0]), stack[:, 1:], with_neighbours(len(stack), view.spacing[0]))
 
 
-def draw_labelled(cases: Sequence[Case], rng: np.random.Generator, done: float) -> tuple[Image, Image]:
+def draw_labelled(cases: Sequence[Case], rng: np.random.Generator) -> tuple[Image, Image]:
     case = cases[int(rng.integers(len(cases)))]
     index = rng.integers(len(case.slices))
     both = np.concatenate([case.slices[case.triples[index][:: rng.choice([-1, 1])]], case.targets[index]])
@@ -65,7 +65,7 @@ def draw_labelled(cases: Sequence[Case], rng: np.random.Generator, done: float) 
     return both[:4], both[4:]
 
 
-def draw_unlabelled(stacks: Sequence[Case], rng: np.random.Generator, done: float) -> tuple[Image, Image]:
+def draw_unlabelled(stacks: Sequence[Case], rng: np.random.Generator) -> tuple[Image, Image]:
     case = stacks[int(rng.integers(len(stacks)))]
     slices = case.slices[case.triples[rng.integers(len(case.slices))]][
         :: rng.choice([-1, 1]), :, :: rng.choice([-1, 1])

@@ -1,6 +1,7 @@
 """Build the simulator's heads from public CT skulls and brain atlases (sources: the model card)."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -8,8 +9,9 @@ from scipy import ndimage as ndi
 from scipy.spatial.transform import Rotation
 
 from ..core.arrays import Image, Labels, Mask, Vector
-from ..core.morphology import largest_pieces, signed_distance
+from ..core.morphology import largest_pieces
 from .alignment import demons, find_skull, match_extent, read_isotropic, resample
+from .ct_skulls import Skull, aligned_skull, fast_distance, skull_files, with_fossae
 from .simulate.anatomy import BRAIN_CORNER, BRAIN_SIZE, HEAD_CORNER, HEAD_SIZE, Anatomy, Fields
 
 STEP_MM = 0.1
@@ -29,24 +31,71 @@ REGION_ATLAS = (
 )
 
 
-def public_anatomies(folder: Path, cache: Path) -> Iterator[Anatomy]:
-    """Two heads for each CT: its skin and airways around the average skull base, and around its own."""
-    cache.mkdir(parents=True, exist_ok=True)
-    if not (cache / "skull.npy").exists():
-        np.save(cache / "skull.npy", _average_skull(folder))
-    skull = Fields(np.load(cache / "skull.npy"), HEAD_CORNER, STEP_MM)
-    if not (cache / "brains.npy").exists():
-        np.save(cache / "brains.npy", _brains(folder, skull))
-    brains = np.load(cache / "brains.npy")
-    for number, path in enumerate(sorted((folder / "ct_skull" / "heads").glob("*.nii.gz"))):
-        stored = cache / f"head_{number}.npy"
-        if not stored.exists():
-            np.save(stored, _single_head(path, skull).astype(np.float16))
-        own = np.load(stored).astype(np.float32)
-        for base, bone in enumerate((skull.values[..., 2:], own[..., :1])):
-            head = np.concatenate([skull.values[..., :2], bone, own[..., 1:]], axis=-1)
-            brain = brains[(number + base) % 2]
-            yield Anatomy(Fields(head, HEAD_CORNER, STEP_MM), Fields(brain, BRAIN_CORNER, STEP_MM))
+class PublicAnatomy:
+    """The anatomy in `folder`. Each part is brought into head space once, and then kept in `cache`."""
+
+    def __init__(self, folder: Path, cache: Path) -> None:
+        self.folder, self.cache = folder, cache
+        self.heads = sorted((folder / "ct_skull" / "heads").glob("*.nii.gz"))
+        self.skulls = skull_files(folder)
+
+    def preparations(self) -> list[Callable[[], object]]:
+        """Work that can be done side by side once there is an `average`, and that several anatomies need."""
+        return [self.brains, *(partial(self.head, number) for number in range(len(self.heads)))]
+
+    def anatomies(self) -> list[Callable[[], Anatomy]]:
+        """Each single skull within one of the CT heads' skins, and each of those heads with its own skull base."""
+        with_skulls = [partial(self._with_skull, number) for number in range(len(self.skulls))]
+        return [*with_skulls, *(partial(self._with_own_base, number) for number in range(len(self.heads)))]
+
+    def average(self) -> Fields:
+        """Distances to the average skull's cavity, to cavity and bone together, and to bone."""
+        return Fields(self._kept("average", lambda: _average_skull(self.folder)), HEAD_CORNER, STEP_MM)
+
+    def brains(self) -> Image:
+        return self._kept("brains", lambda: _brains(self.folder, self.average()))
+
+    def head(self, number: int) -> Image:
+        return self._kept(f"head_{number}", lambda: _single_head(self.heads[number], self.average()))
+
+    def skull(self, number: int) -> Skull:
+        path = self.cache / f"skull_{number}.npz"
+        if not path.exists():
+            skull = aligned_skull(self.skulls[number], self.average())
+            unfinished = path.with_suffix(".part.npz")
+            np.savez(unfinished, skull.distances.astype(np.float16), skull.to_animal, skull.lambda_mm)
+            unfinished.replace(path)
+        distances, to_animal, lambda_mm = np.load(path).values()
+        return Skull(distances.astype(np.float32), to_animal, float(lambda_mm))
+
+    def _kept(self, name: str, make: Callable[[], Image]) -> Image:
+        path = self.cache / f"{name}.npy"
+        if not path.exists():
+            self.cache.mkdir(parents=True, exist_ok=True)
+            unfinished = path.with_suffix(".part.npy")
+            np.save(unfinished, make().astype(np.float16))
+            unfinished.replace(path)
+        return np.asarray(np.load(path), np.float32)
+
+    def _with_skull(self, number: int) -> Anatomy:
+        distances = self.skull(number).distances
+        # Left empty in a third, the pockets teach the network to go by what it sees in them.
+        if number % 3:
+            distances = with_fossae(distances, self.average())
+        cavity, shell, bone, ears = np.moveaxis(distances, -1, 0)
+        _, skin, air = np.moveaxis(self.head(number % len(self.heads)), -1, 0)
+        # The other animal's air is kept where it cannot get in the way of this one's braincase.
+        air = np.minimum(ears, np.maximum(air, 1.0 - cavity))
+        return self._anatomy([cavity, shell, bone, skin, air], number // len(self.heads) + number)
+
+    def _with_own_base(self, number: int) -> Anatomy:
+        cavity, shell, _ = np.moveaxis(self.average().values, -1, 0)
+        return self._anatomy([cavity, shell, *np.moveaxis(self.head(number), -1, 0)], number)
+
+    def _anatomy(self, distances: list[Image], number: int) -> Anatomy:
+        brains = self.brains()
+        head = Fields(np.stack(distances, axis=-1), HEAD_CORNER, STEP_MM)
+        return Anatomy(head, Fields(brains[number % len(brains)], BRAIN_CORNER, STEP_MM))
 
 
 def _empty(corner: Vector, size: Vector) -> Fields:
@@ -54,7 +103,7 @@ def _empty(corner: Vector, size: Vector) -> Fields:
 
 
 def _smooth_distance(mask: Mask, sigma: float = 0.7) -> Image:
-    return np.asarray(ndi.gaussian_filter(signed_distance(mask, [STEP_MM] * 3), sigma))
+    return np.asarray(ndi.gaussian_filter(fast_distance(mask, STEP_MM), sigma))
 
 
 def _average_skull(folder: Path) -> Image:

@@ -14,60 +14,71 @@ from .simulate.slicing import head_coordinates
 from .simulate.tissues import Tissue
 
 CROP = 128
-HARD_FROM = 16000 / 27000
 FATTY = [Tissue.FAT, Tissue.MARROW]
+BRAIN, BRAINCASE, OPENING = len(Tissue), len(Tissue) + 1, len(Tissue) + 2
+"""The pool's layers after the tissues."""
+Pool = list[tuple[Path, Vector]]
 
 
-def draw_sample(pool: list[tuple[Path, Vector]], rng: np.random.Generator, done: float) -> tuple[Image, Image]:
-    """Inputs (three slices, brain hint) and targets (brain, braincase, rostral, dorsal).
-
-    Late in training, samples dwell on what is nearly as dark as bone and is none: the layer on top of the skull,
-    and what fills an opening. They have a fifth target, the pixel's weight.
-    """
-    hard = done >= HARD_FROM
-    for _ in range(15 if hard and rng.random() < 0.12 else 1):
-        path, to_head = pool[rng.integers(len(pool))]
-        stack = np.load(path, mmap_mode="r")
-        centre = int(rng.integers(len(stack))) if rng.random() < 0.4 else int(rng.integers(1, len(stack) - 1))
-        if stack[centre, Tissue.WOUND].max() > 200:
-            break
+def draw_sample(pool: Pool, rng: np.random.Generator) -> tuple[Image, Image]:
+    """Inputs (three slices, brain hint) and targets (brain, braincase, rostral, dorsal, weight, opening)."""
+    stack, to_head, centre = _choose_slice(pool, rng)
     chosen = np.clip(centre + np.array([-1, 0, 1]) * rng.choice([-1, 1]), 0, len(stack) - 1)
     row, column = rng.integers(0, stack.shape[2] - CROP + 1, 2)
     layers = stack[chosen, :, row : row + CROP, column : column + CROP]
-    if rng.random() < 0.04:
+    if rng.random() < 0.03:
         layers = _decoy(layers, rng)
     coordinates = head_coordinates(
         np.column_stack([to_head[:, :3], to_head @ [centre, row, column, 1]]), (1, CROP, CROP)
     )
-    image = _image(layers[:, : len(Tissue)], coordinates, float(np.linalg.norm(to_head[:, 1])), rng, hard)
+    signal = _signal(layers[:, : len(Tissue)], coordinates, rng)
+    image = _scanned(signal, float(np.linalg.norm(to_head[:, 1])), rng)
     image[chosen == centre] = image[1]
-    truth = layers[1, len(Tissue) :].astype(np.float32) / 255
-    if rng.random() < 0.015 and layers[1, len(Tissue)].any():
+    brain, braincase, opening = layers[1, BRAIN:].astype(np.float32) / 255
+    if rng.random() < 0.015 and brain.any():
         # A scan stripped of its skull must be recognised, so that it can be refused for the right reason.
-        image[layers[:, len(Tissue)] < 128], truth[1] = -1, 0
-    both = np.concatenate([image, brain_hint(truth[0], rng)[None], truth, coordinates[:2, 0] / COORDINATE_UNIT_MM])
-    if hard:
-        opening = layers[1, Tissue.WOUND, None] / np.float32(255)
-        both = np.concatenate([both, 1 + 4 * opening + ramp(coordinates[1], 1.5, 2.2)])
+        image[layers[:, BRAIN] < 128], braincase[:], opening[:] = -1, 0, 0
+    rostral, dorsal = coordinates[:2, 0]
+    # Ultrasound enters through the roof, so its errors count most, and those in an opening more still.
+    weight = 1 + 3 * layers[1, Tissue.WOUND] / np.float32(255) + ramp(dorsal, 1.5, 2.2)
+    places = rostral / COORDINATE_UNIT_MM, dorsal / COORDINATE_UNIT_MM
+    both = np.stack([*image, brain_hint(brain, rng), brain, braincase, *places, weight, opening], dtype=np.float32)
     _narrow_field(both, rng)
     if rng.random() < 0.5:
         both = both[:, :, ::-1]
-    if rng.random() < 0.45:
+    if rng.random() < 0.3:
         both = np.rot90(both, int(rng.integers(1, 4)), (1, 2))
     return both[:4], both[4:]
 
 
-def _image(shares: np.ndarray, coordinates: Vector, pixel_mm: float, rng: np.random.Generator, hard: bool) -> Image:
-    contrast = str(rng.choice(CONTRASTS, p=[0.5, 0.2, 0.15, 0.15]))
-    signals = tissue_signals(contrast, rng) / 255
-    if hard:
-        muscle = signals[[Tissue.MUSCLE_DARK, Tissue.MUSCLE_BRIGHT]].mean()
-        if rng.random() < 0.7:
-            signals[Tissue.PERIOSTEUM] = muscle * rng.uniform(0.75, 1.15)
-        if rng.random() < 0.5:
-            signals[Tissue.WOUND] = max(muscle, 0.22 / 255)
+def _choose_slice(pool: Pool, rng: np.random.Generator) -> tuple[np.ndarray, Vector, int]:
+    """Now and then, one through an opening is sought: they would be too rare otherwise."""
+    for _ in range(15 if rng.random() < 0.1 else 1):
+        path, to_head = pool[rng.integers(len(pool))]
+        stack = np.load(path, mmap_mode="r")
+        centre = int(rng.integers(len(stack))) if rng.random() < 0.4 else int(rng.integers(1, len(stack) - 1))
+        if stack[centre, OPENING].max() > 200:
+            break
+    return stack, to_head, centre
+
+
+def _tissue_signals(contrast: str, rng: np.random.Generator) -> Vector:
+    signals = tissue_signals(contrast, rng)
+    muscle = signals[[Tissue.MUSCLE_DARK, Tissue.MUSCLE_BRIGHT]].mean()
+    # What lies on the skull, and what fills an opening, is often nearly as dark as bone.
+    if rng.random() < 0.55:
+        signals[Tissue.PERIOSTEUM] = muscle * rng.uniform(0.75, 1.15)
+    if rng.random() < 0.45:
+        signals[Tissue.WOUND] = max(muscle, signals[Tissue.BONE] + 0.15)
     if rng.random() < 0.1:
         signals *= np.exp(rng.normal(0, 0.3, len(signals))).astype(np.float32)
+    return signals
+
+
+def _signal(shares: np.ndarray, coordinates: Vector, rng: np.random.Generator) -> Image:
+    """What reaches the coil from three slices."""
+    contrast = str(rng.choice(CONTRASTS, p=[0.48, 0.2, 0.12, 0.12, 0.08]))
+    signals = _tissue_signals(contrast, rng) / 255
     weights = shares.reshape(3, len(Tissue), -1).astype(np.float32)
     signal = (signals @ weights).reshape(3, CROP, CROP)
     if rng.random() < 0.25:
@@ -78,23 +89,32 @@ def _image(shares: np.ndarray, coordinates: Vector, pixel_mm: float, rng: np.ran
         air = ndi.gaussian_filter(shares[1, Tissue.AIR] / np.float32(255), rng.uniform(2, 8))
         signal *= np.exp(-rng.uniform(0, 6) * air)
     if rng.random() < 0.65:
-        signal *= surface_coil(
-            coordinates, float(np.exp(rng.uniform(np.log(3), np.log(20)))), *rng.normal(0, 1.5, 2).tolist()
-        )
+        depth_mm = float(np.exp(rng.uniform(np.log(3), np.log(20))))
+        signal *= surface_coil(coordinates, depth_mm, *rng.normal(0, 1.5, 2).tolist())
     signal *= np.exp(resize(rng.normal(0, rng.uniform(0, 0.22), (4, 4)).astype(np.float32), (CROP, CROP)))
     if rng.random() < 0.2:
         # Motion leaves a faint ghost along one axis, and too small a field folds the far side in.
-        strength = rng.uniform(0.02, 0.12) if rng.random() < 0.85 else rng.uniform(0.3, 1) * (coordinates[1] > 4.5)
+        folded = np.where(coordinates[1] > 4.5, rng.uniform(0.3, 1), 0)
+        strength = rng.uniform(0.02, 0.12) if rng.random() < 0.85 else folded
         signal += strength * np.roll(signal, rng.integers(20, CROP - 20), rng.integers(1, 3))
+    return np.asarray(signal)
 
-    coarse = rng.random() < 0.27
-    growth = rng.uniform(1.1, 0.27 / pixel_mm) if coarse else 1.0
-    rows, columns = rng.permutation([growth, growth * (rng.uniform(1, 1.5) if rng.random() < 0.15 else 1)])
-    noise = float(np.exp(rng.uniform(np.log(0.012), np.log(0.17))) / growth**0.7)
+
+def _scanned(signal: Image, pixel_mm: float, rng: np.random.Generator) -> Image:
+    """The slices as the network is given them."""
+    growth = rng.uniform(1.1, 0.27 / pixel_mm) if rng.random() < 0.3 else 1.0
+    oblong = rng.uniform(1, 1.5) if rng.random() < 0.15 else 1.0
+    rows, columns = (round(CROP / each) for each in rng.permutation([growth, growth * oblong]))
+    noise = float(np.exp(rng.uniform(np.log(0.012), np.log(0.17))))
     blur = rng.uniform(0, 0.65) if rng.random() < 0.7 else 0.0
-    image = acquire(signal, (round(CROP / rows), round(CROP / columns)), noise, rng, blur)
-    if rng.random() < 0.15:
-        image = ndi.gaussian_filter(image, (0, *[rng.uniform(0.4, 0.8)] * 2))
+    if growth > 1.5 and rng.random() < 0.3:
+        # Some scans are made coarse afterwards, by averaging pixels.
+        image = resize(acquire(signal, (CROP, CROP), noise, rng, blur), (rows, columns))
+    else:
+        image = acquire(signal, (rows, columns), noise / growth**0.7, rng, blur)
+    if rng.random() < 0.2:
+        # Vendors' filters, and the long echo trains of EPI, which blur one direction more.
+        image = ndi.gaussian_filter(image, (0, *(rng.uniform(0.4, 1.0) * rng.uniform(0.7, 1.3, 2))))
     image = resize(image, (CROP, CROP))
     gain = np.exp(rng.normal(0.05, 0.25) + rng.normal(0, 0.15 if rng.random() < 0.3 else 0.03, (3, 1, 1)))
     return compress(image / brightness(image) * gain.astype(np.float32))
@@ -128,4 +148,4 @@ def _narrow_field(both: Image, rng: np.random.Generator) -> None:
     """Blank one side, as padding does to a tight field of view."""
     if rng.random() < 0.1:
         edge = np.rot90(both, int(rng.integers(4)), (1, 2))[:, : rng.integers(1, 20)]
-        edge[:3], edge[4:6] = -1, 0
+        edge[:3], edge[4:6], edge[-1] = -1, 0, 0

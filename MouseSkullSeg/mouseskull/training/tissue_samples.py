@@ -15,7 +15,7 @@ from .simulate.tissues import Tissue
 CROP = 112
 
 
-def draw_tissue_sample(pool: list[tuple[Path, Vector]], rng: np.random.Generator, done: float) -> tuple[Image, Image]:
+def draw_tissue_sample(pool: list[tuple[Path, Vector]], rng: np.random.Generator) -> tuple[Image, Image]:
     """Three slices, and the middle one's shares of fluid, grey and white matter and its log bias field."""
     while True:
         path, to_head = pool[rng.integers(len(pool))]

@@ -68,7 +68,7 @@ def locate(
 
     cell_mm = np.array([every * view.spacing[0], *(2 * field_mm / (rows, columns))])
     positions = np.argwhere(brain) * cell_mm
-    places = np.stack(outputs).transpose(0, 2, 3, 1)[brain][:, 3:] * COORDINATE_UNIT_MM
+    places = np.stack(outputs).transpose(0, 2, 3, 1)[brain][:, 3:5] * COORDINATE_UNIT_MM
     design = np.column_stack([positions, np.ones(len(positions))])
     slopes = np.linalg.lstsq(design, places, rcond=None)[0]
     near = np.zeros(view(image).shape, bool)

@@ -13,6 +13,7 @@ from .tissues import Tissue
 CORD_IN_BRAIN_MM = 2.6
 """Published brain masks take in about this much of the cord."""
 TRANSVERSE_SINUS_MM, ROSTRAL_SINUS_MM = -2.7, 5.3
+CORTEX_MM = 1.15
 MIDLINE_FISSURE_MM, NERVE_SHEATH_MM, NEEDLE_RADIUS_MM, LESION_RIM_MM = 0.03, 0.07, 0.13, 0.6
 
 
@@ -42,6 +43,8 @@ def _oddities(canvas: Canvas, at: Places, animal: Individual) -> list[Layer]:
     if animal.nerves:
         nerves = _nerves_and_pituitary(at, animal.nerves)
         layers += [(Tissue.NERVE, canvas.inside(nerves)), (Tissue.FISSURE, canvas.inside(nerves - NERVE_SHEATH_MM))]
+    if animal.horns:
+        layers.append((Tissue.FLUID, canvas.inside(_horns(at, animal.horns))))
     if animal.clefts:
         layers.append((Tissue.LESION_CORE, canvas.inside(_clefts_and_bleeds(at, animal.clefts))))
     if animal.needle:
@@ -81,6 +84,12 @@ def _nerves_and_pituitary(at: Places, radius_mm: float) -> Image:
     trigeminal = capsule(at.mirrored, start=(-1.5, -2.8, 1.7), end=(4.5, -2.7, 1.0), radius=radius_mm)
     pituitary = ellipsoid(at.whole, centre=(-1.0, -2.7, 0), radii=(0.8, radius_mm, 1.2))
     return np.asarray(np.minimum(trigeminal, pituitary))
+
+
+def _horns(at: Places, half_width_mm: float) -> Image:
+    beneath_cortex = np.abs(at.cavity + CORTEX_MM + 0.12 * at.noise.patches) - half_width_mm
+    beside_hippocampus = ellipsoid(at.mirrored, centre=(0.2, 0.3, 3.4), radii=(2.2, 2.3, 2.0)) + 0.4 * at.noise.glands
+    return np.asarray(np.maximum(beneath_cortex, beside_hippocampus))
 
 
 def _clefts_and_bleeds(at: Places, width_mm: float) -> Image:

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...core.arrays import Image, Vector
 from .anatomy import Anatomy
-from .bone import paint_bone
+from .bone import opening_band, paint_bone
 from .brain import paint_brain
 from .canvas import Canvas
 from .individual import Individual, random_fields
@@ -19,12 +19,12 @@ class Head:
         self.broad_noise = random_fields(rng, count=8, step_mm=1.0, sigma=2.0)
         self.fine_noise = random_fields(rng, count=4, step_mm=0.4, sigma=1.3)
 
-    def paint(self, points: Vector, edge_mm: float) -> tuple[Image, Image, Image]:
-        """Shares of cells `edge_mm` wide around (3, n) points: of each tissue, of brain, and of braincase."""
+    def paint(self, points: Vector, edge_mm: float) -> tuple[Image, Image, Image, Image]:
+        """Shares of cells `edge_mm` wide around (3, n) points: of each tissue, brain, braincase and opening."""
         broad, fine = self.broad_noise.at(points), self.fine_noise.at(points)
         at = places_in(self.anatomy, self.individual, points, broad, fine)
         canvas = Canvas(points.shape[1], edge_mm)
         brain = paint_brain(canvas, at, self.individual, self.anatomy.brain)
         braincase = paint_bone(canvas, at, self.individual)
         paint_soft_tissue(canvas, at, self.individual)
-        return canvas.shares, brain, braincase
+        return canvas.shares, brain, braincase, opening_band(canvas, at, self.individual)

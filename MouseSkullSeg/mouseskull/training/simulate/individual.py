@@ -34,6 +34,8 @@ class Individual:
     fluid_rim: float = 0.0
     nerves: float = 0.0
     ventricle_growth: float = 0.0
+    horns: float = 0.0
+    """Half the width of the ventricles' horns, which curve around the hippocampus and are closed in most mice."""
     cord_slope: float = -0.3
     scalp: float = 0.5
     dermis: float = 0.15
@@ -44,6 +46,7 @@ class Individual:
     fascia: float = 0.04
     eye: Point = (7.0, 0.6, 4.7)
     inner_air: bool = True
+    cochlea: bool = True
     clefts: float = 0.0
     """Width of stray fissures, vessels and bleeds within the brain."""
     lesion: Blob | None = None
@@ -54,8 +57,14 @@ class Individual:
     post: Blob | None = None
     craniotomy: tuple[float, float, float] | None = None
     """Rostral and across position, and radius."""
+    bulge: float = 0.0
+    """How far the brain rises into the craniotomy."""
+    thinned: bool = False
+    """The craniotomy was not drilled through, and leaves the thinnest bone that there is."""
     bare_patch: Blob | None = None
     """Where the scalp is missing."""
+    film: float = 0.0
+    """Patches of tissue or fluid up to about this thick cling to a bare skull."""
     kind: Literal["living", "ex vivo", "no head"] = "living"
 
 
@@ -74,24 +83,26 @@ def random_individual(rng: np.random.Generator) -> Individual:
         rostral, dorsal, across = (between(c - s, c + s) for c, s in zip(centre, spread, strict=True))
         return rostral, dorsal, across
 
-    size = between(0.5, 2.4)
+    size = between(0.5, 2.8)
     entry = near((0, 4, 0), (4, 0, 3))
     scalp = between(0.16, 0.7) if chance(0.85) else between(0.7, 1.6)
+    roof_scale = float(np.exp(between(np.log(0.33), np.log(1.9))))
     return Individual(
         seed=int(rng.integers(2**31)),
-        warp=between(0.06, 0.28),
-        roof_scale=float(np.exp(between(np.log(0.38), np.log(2.2)))),
+        warp=between(0.03, 0.22),
+        roof_scale=roof_scale,
         roof_unevenness=between(0.05, 0.3),
-        ridge=sometimes(0.5, 0, 0.35),
-        base_growth=between(-0.06, 0.1),
-        base_unevenness=between(0.01, 0.07),
+        ridge=sometimes(0.35, 0, 0.3),
+        base_growth=0.17 * (roof_scale - 1) * between(0.3, 1.2) + between(-0.03, 0.03),
+        base_unevenness=between(0.01, 0.05),
         cortex=between(0.05, 0.16),
         marrow_share=between(0, 1),
         sinus=between(0.08, 0.28),
         cross_sinuses=sometimes(0.55, 0.1, 0.35),
         fluid_rim=sometimes(0.45, 0, 0.07),
         nerves=sometimes(0.55, 0.2, 0.5),
-        ventricle_growth=between(0.1, 0.8) if chance(0.12) else between(-0.1, 0.1),
+        ventricle_growth=between(0.1, 1.1) if chance(0.15) else between(-0.1, 0.1),
+        horns=sometimes(0.3, 0.03, 0.35),
         cord_slope=between(-0.8, 0.15),
         scalp=scalp,
         dermis=between(0.06, 0.28),
@@ -101,16 +112,20 @@ def random_individual(rng: np.random.Generator) -> Individual:
         fat=between(0, 1),
         fascia=between(0, 0.1),
         eye=near((7.0, 0.7, 4.7), (0.7, 0.7, 0.5)),
-        inner_air=chance(0.8),
+        inner_air=chance(0.9),
+        cochlea=chance(0.6),
         clefts=sometimes(0.4, 0.03, 0.16),
         lesion=(near((0.5, 1, 0), (3.5, 1.8, 3)), near((size,) * 3, (size / 4,) * 3)) if chance(0.25) else None,
         needle=(entry, near((entry[0], 0, entry[2]), (0.5, 2, 0.5))) if chance(0.12) else None,
         gel=(near((0, 5, 0), (2, 1.5, 1)), near((8, 3.5, 6.5), (3, 1.5, 3))) if chance(0.22) else None,
         fur=sometimes(0.6, 0.05, 0.4),
         post=(near((0, 6, 0), (2, 0.7, 1)), near((4, 2.2, 3), (2, 0.5, 1.5))) if chance(0.1) else None,
-        craniotomy=(between(-3, 3), between(-3, 3), between(0.6, 2.2)) if chance(0.33) else None,
-        bare_patch=(near((0, 4, 0), (2, 0.3, 1)), near((6, 2.8, 4), (3, 0.8, 1.8))) if chance(0.1) else None,
-        kind="ex vivo" if chance(0.05) else "no head" if chance(0.03) else "living",
+        craniotomy=(between(-3, 3), between(-3, 3), between(0.6, 2.8)) if chance(0.33) else None,
+        bulge=sometimes(0.2, 0.05, 0.6),
+        thinned=chance(0.1),
+        bare_patch=(near((0, 4, 0), (2, 0.3, 1)), near((7, 2.8, 4), (4, 0.8, 2))) if chance(0.16) else None,
+        film=sometimes(0.6, 0.03, 0.2),
+        kind="ex vivo" if chance(0.07) else "no head" if chance(0.03) else "living",
     )
 
 

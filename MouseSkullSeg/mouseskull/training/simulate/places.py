@@ -38,10 +38,14 @@ class Places:
     cavity: Image
     outer: Image
     """To the braincase's outer surface."""
+    shell: Image
+    """The same as the anatomy has it, before the individual's thickness."""
     bones: Image
     skin: Image
     air: Image
     cord: Image
+    opening: Image
+    """To the rim of a craniotomy."""
 
     @property
     def rostral(self) -> Image:
@@ -78,18 +82,36 @@ def places_in(anatomy: Anatomy, animal: Individual, points: Vector, broad: Image
     points, noise = points + animal.warp * broad[:3], Noise(*broad[3:], *fine)
     cavity, shell, bones, skin, air = anatomy.head.at(points)
     own_thickness = np.clip(cavity - shell, 0.15, 0.5)
+    # No bone may grow over the foramen, where the cavity's end is only drawn.
+    may_grow = np.maximum(ramp(cavity - shell, 0.03, 0.12), ramp(points[0], -5, -4))
     cavity = cavity + _midline_ridge(points, animal, noise)
     cord = _cord(points, animal)
     if animal.kind == "no head":
         cavity, shell, cord = np.full_like(cavity, FAR_MM), np.full_like(shell, FAR_MM), cord + FAR_MM
         bones = _stray_bones(animal, noise)
     growth = _roof_thickness(own_thickness, animal, noise) - own_thickness
-    return Places(points, noise, cavity, shell - growth * vault(points[1], cavity), bones, skin, air, cord)
+    outer = shell - growth * may_grow * vault(points[1], cavity)
+    opening = _opening(points, animal, noise)
+    if animal.thinned:
+        opening = np.maximum(opening, THINNEST_ROOF_MM - cavity)
+    elif animal.bulge:
+        cavity = cavity - animal.bulge * ramp(opening, 0, -0.8)
+        outer = np.minimum(outer, cavity)
+    return Places(points, noise, cavity, outer, shell, bones, skin, air, cord, opening)
 
 
 def vault(dorsal: Image, cavity: Image) -> Image:
     """1 over the upper half of the braincase, whose thickness is the individual's, and 0 over the rest."""
     return ramp(dorsal, -0.8, 0.6) * ramp(cavity, 1.6, 1.1)
+
+
+def _opening(points: Vector, animal: Individual, noise: Noise) -> Image:
+    rostral, dorsal, across = points
+    if not animal.craniotomy or animal.kind == "no head":
+        return np.full_like(rostral, FAR_MM)
+    centre_rostral, centre_across, radius = animal.craniotomy
+    cylinder = np.hypot(rostral - centre_rostral, across - centre_across) - radius + 0.04 * noise.blobs
+    return np.asarray(np.maximum(cylinder, 0.8 - dorsal))
 
 
 def _midline_ridge(points: Vector, animal: Individual, noise: Noise) -> Image:

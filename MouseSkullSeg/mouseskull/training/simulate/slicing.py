@@ -18,6 +18,7 @@ class Stack:
     brain: Image
     """Share of each voxel, at the slice's mid-plane."""
     braincase: Image
+    opening: Image
     to_head: Vector
     """3 x 4 map from (slice, row, column, 1) to head space."""
 
@@ -43,11 +44,12 @@ def cut(head: Head, shape: tuple[int, int, int], to_head: Vector, thickness_mm: 
     weights /= weights.sum()
     normal = to_head[:, :1] * thickness_mm / step_mm
     shares = np.zeros((shape[0], len(Tissue), shape[1] * shape[2]), np.float32)
-    brain, braincase = np.zeros((2, shape[0], shape[1] * shape[2]), np.float32)
+    truths = np.zeros((3, shape[0], shape[1] * shape[2]), np.float32)
     for index, points in enumerate(head_coordinates(to_head, shape).reshape(3, shape[0], -1).swapaxes(0, 1)):
         for depth, weight in zip(depths, weights, strict=True):
             plane, *truth = head.paint(points + (depth * normal).astype(np.float32), pixel_mm)
             shares[index] += np.float32(weight) * plane
             if depth == 0:
-                brain[index], braincase[index] = truth
-    return Stack(shares.reshape(shape[0], -1, *shape[1:]), brain.reshape(shape), braincase.reshape(shape), to_head)
+                truths[:, index] = truth
+    brain, braincase, opening = truths.reshape(3, *shape)
+    return Stack(shares.reshape(shape[0], -1, *shape[1:]), brain, braincase, opening, to_head)

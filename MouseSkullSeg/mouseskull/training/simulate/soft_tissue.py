@@ -14,10 +14,11 @@ AIRWAY_RADIUS_MM, MUCOSA_MM = 0.42, 0.15
 
 
 def paint_soft_tissue(canvas: Canvas, at: Places, animal: Individual) -> None:
-    skin = _remains(at) if animal.kind == "ex vivo" else _skin(at, animal)
+    skin = _remains(at, animal) if animal.kind == "ex vivo" else _skin(at, animal)
     for missing in (animal.bare_patch, animal.post):
         if missing:
-            canvas.take(canvas.inside(ellipsoid(at.whole, *missing) + 0.1 * at.noise.blobs))
+            removed = ellipsoid(at.whole, *missing) + 0.1 * at.noise.blobs
+            canvas.take(canvas.inside(np.maximum(removed, -_film(at, animal))))
     body = canvas.take_rest_of(canvas.inside(skin))
     canvas.fill(body, _layers(canvas, at, animal, skin), Tissue.MUSCLE_DARK)
     if animal.gel:
@@ -32,7 +33,7 @@ def _layers(canvas: Canvas, at: Places, animal: Individual, skin: Image) -> list
     return [
         (Tissue.AIR, canvas.inside(_air(at, animal, skin))),
         (Tissue.FASCIA, canvas.inside(eyes + LENS_DEPTH_MM)),
-        (Tissue.EYE, canvas.inside(np.minimum(eyes, _cochleae(at)))),
+        (Tissue.EYE, canvas.inside(np.minimum(eyes, _cochleae(at)) if animal.cochlea else eyes)),
         (Tissue.PERIOSTEUM, canvas.inside(_periosteum(at, animal)) * ramp(at.dorsal, 1, 2.2)),
         (Tissue.DERMIS, canvas.outside(under_dermis)),
         (Tissue.SUBCUTIS, canvas.outside(under_subcutis)),
@@ -56,10 +57,15 @@ def _skin(at: Places, animal: Individual) -> Image:
     return merge(with_eyes, at.outer - scalp_mm, rounding_mm=0.4)
 
 
-def _remains(at: Places) -> Image:
+def _film(at: Places, animal: Individual) -> Image:
+    thickness_mm = animal.film * (0.3 + at.noise.scalp + 0.7 * at.noise.grain)
+    return np.asarray(at.outer + 0.05 - np.maximum(thickness_mm, 0))
+
+
+def _remains(at: Places, animal: Individual) -> Image:
     """The outline of a dissected head: bare on top, with shreds of tissue below."""
     shreds_mm = 0.6 * ramp(at.dorsal, 1, -2) * (1.3 + at.noise.skin + 0.5 * at.noise.blobs)
-    return np.asarray(np.minimum(at.outer + 0.05 - shreds_mm, at.cord - 0.5))
+    return np.asarray(np.minimum(_film(at, animal) - shreds_mm, at.cord - 0.5))
 
 
 def _airway(at: Places) -> Image:
