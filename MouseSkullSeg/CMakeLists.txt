@@ -4,6 +4,7 @@ set(MODULE_PYTHON_SCRIPTS
   MouseSkullSegLib/__init__.py
   MouseSkullSegLib/packages.py
   MouseSkullSegLib/panels/ModuleView.py
+  MouseSkullSegLib/panels/Observers.py
   MouseSkullSegLib/panels/OptionsForm.py
   MouseSkullSegLib/panels/Panel.py
   MouseSkullSegLib/panels/PlanPanel.py
@@ -13,15 +14,23 @@ set(MODULE_PYTHON_SCRIPTS
   MouseSkullSegLib/panels/__init__.py
   MouseSkullSegLib/panels/views.py
   MouseSkullSegLib/scene/__init__.py
+  MouseSkullSegLib/scene/animal.py
+  MouseSkullSegLib/scene/classes.py
   MouseSkullSegLib/scene/comparing.py
   MouseSkullSegLib/scene/display.py
+  MouseSkullSegLib/scene/following.py
   MouseSkullSegLib/scene/nodes.py
   MouseSkullSegLib/scene/parameters.py
   MouseSkullSegLib/scene/planning.py
+  MouseSkullSegLib/scene/recognition.py
+  MouseSkullSegLib/scene/record.py
   MouseSkullSegLib/scene/registering.py
   MouseSkullSegLib/scene/results.py
+  MouseSkullSegLib/scene/roles.py
   MouseSkullSegLib/scene/segmenting.py
+  MouseSkullSegLib/scene/selection.py
   MouseSkullSegLib/scene/tissues.py
+  MouseSkullSegLib/scene/watch.py
   MouseSkullSegLib/selftest.py
   mouseskull/__init__.py
   mouseskull/__main__.py
@@ -45,6 +54,7 @@ set(MODULE_PYTHON_SCRIPTS
   mouseskull/core/__init__.py
   mouseskull/core/alignment.py
   mouseskull/core/arrays.py
+  mouseskull/core/digest.py
   mouseskull/core/errors.py
   mouseskull/core/frame.py
   mouseskull/core/itk.py
@@ -54,6 +64,7 @@ set(MODULE_PYTHON_SCRIPTS
   mouseskull/core/noise.py
   mouseskull/core/options.py
   mouseskull/core/progress.py
+  mouseskull/core/regrid.py
   mouseskull/core/rounding.py
   mouseskull/core/scan.py
   mouseskull/core/segments.py
@@ -67,10 +78,12 @@ set(MODULE_PYTHON_SCRIPTS
   mouseskull/evaluation/tuning.py
   mouseskull/head/__init__.py
   mouseskull/head/continuous.py
+  mouseskull/head/corrections.py
   mouseskull/head/measure.py
   mouseskull/head/plausibility.py
   mouseskull/head/result.py
   mouseskull/head/roof.py
+  mouseskull/head/thin_bone.py
   mouseskull/read/__init__.py
   mouseskull/read/dicom.py
   mouseskull/read/dicom_planes.py
@@ -118,8 +131,10 @@ set(MODULE_PYTHON_SCRIPTS
   mouseskull/segmentation/pipeline.py
   mouseskull/segmentation/stripped.py
   mouseskull/store/__init__.py
+  mouseskull/store/edited_files.py
   mouseskull/store/evaluations.py
   mouseskull/store/folder.py
+  mouseskull/store/lock.py
   mouseskull/store/plans.py
   mouseskull/store/references.py
   mouseskull/store/registrations.py
@@ -132,6 +147,7 @@ set(MODULE_PYTHON_SCRIPTS
   mouseskull/study/__init__.py
   mouseskull/study/batch.py
   mouseskull/study/discovery.py
+  mouseskull/study/identity.py
   mouseskull/study/job.py
   mouseskull/study/scheduling.py
   mouseskull/study/summary.py
@@ -139,6 +155,7 @@ set(MODULE_PYTHON_SCRIPTS
   mouseskull/tissue/baselines.py
   mouseskull/tissue/level_set.py
   mouseskull/tissue/network.py
+  mouseskull/tissue/suitability.py
   mouseskull/tissue/tissues.py
   mouseskull/training/__init__.py
   mouseskull/training/__main__.py

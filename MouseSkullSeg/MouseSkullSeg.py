@@ -141,7 +141,10 @@ class MouseSkullSegLogic(ScriptedLoadableModuleLogic):
 
     def export(self, segmentation: Node, folder: Folder, *, overwrite: bool = False) -> Path:
         """Write the command's result folder, with surfaces."""
-        return mouseskull.write_result(self.result(segmentation), folder, overwrite=overwrite, surfaces=True)
+        from MouseSkullSegLib.scene import segmenting
+
+        packages.ensure(packages.WRITING)
+        return segmenting.export(segmentation, folder, overwrite)
 
     def correctedCopy(self, segmentation: Node) -> Node:
         """Add a copy of the segmented volume in its true size and orientation."""

@@ -9,7 +9,8 @@ import slicer
 
 from mouseskull import InputError
 
-CORE = {"onnxruntime": "onnxruntime>=1.19", "skimage": "scikit-image>=0.24"}
+WRITING = {"filelock": "filelock>=3.25"}
+CORE = {"onnxruntime": "onnxruntime>=1.19", "skimage": "scikit-image>=0.24", **WRITING}
 BRUKER = {"brukerapi": "brukerapi>=0.4.1"}
 BUNDLED = ("numpy", "scipy", "pillow")
 

@@ -37,6 +37,7 @@ def test_atlases_find_the_brain_and_leave_the_skull_its_thickness(command, truth
         atlas = phantom(Individual(seed=seed, warp=0.25), roll_degrees=6 * seed - 12)
         flags += ["--atlas", write_result(atlas, tmp_path / f"atlas {seed}")]
     assert command("segment", save(truth.scan, tmp_path / "a.nii.gz"), *flags, "-o", tmp_path / "out").status == 0
+    assert read_result(tmp_path / "out").warnings == ()
     scores = score(read_result(tmp_path / "out"), truth)
     assert scores["brain"]["dice"] > 0.95 and scores["brain"]["containment"] > 0.97
     assert scores["roof"]["bias_um"] == pytest.approx(0, abs=30)

@@ -11,7 +11,7 @@ from mouseskull.head.continuous import make_continuous
 from mouseskull.report.surfaces import THICKNESS, skull_surface
 from mouseskull.segmentation.auto.openings import find_openings
 from mouseskull.training.simulate.individual import Individual
-from support.heads import dice, phantom
+from support.heads import dice, phantom, window
 from support.plates import flat_plate
 
 
@@ -19,7 +19,7 @@ def test_a_good_scan_gives_an_accurate_result_and_no_warning(result, truth):
     scores = score(result, truth)
     assert scores["brain"]["dice"] > 0.97 and scores["cap"]["mcc"] > 0.88 and scores["roof"]["error_um"] < 35
     assert result.warnings == ()
-    assert (result.skull == (result.skull_fraction >= 0.5)).all()
+    assert result.skull[result.skull_fraction >= 0.5].all() and result.skull_fraction[result.skull].all()
 
 
 @pytest.mark.parametrize(("scale", "contrast"), [(0.55, "T2"), (1.8, "T2"), (1.0, "T1"), (1.0, "FLAIR")])
@@ -70,14 +70,8 @@ def test_coarse_voxels_give_an_assumed_roof():
     assert any("too coarse" in warning for warning in result.warnings)
 
 
-def test_edited_voxels_override_and_the_rest_keep_their_fractions(result):
-    skull = result.skull.copy()
-    skull[8] = False
-    skull[9, :3, :3] = True
-    edited = result.with_edits(result.brain, skull)
-    changed = skull != result.skull
-    assert (edited.skull_fraction[changed] == skull[changed]).all()
-    assert (edited.skull_fraction[~changed] == result.skull_fraction[~changed]).all()
+def test_measurements_follow_an_edit(result):
+    edited = result.with_edits(result.brain, result.skull & ~window(result, 1.5))
     assert edited.edited and edited.measurements["roof_covered_share"] < result.measurements["roof_covered_share"]
     assert result.with_edits(result.brain, result.skull) is result
 

@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 from scipy.io import loadmat
 
-from mouseskull import PlanSettings, Result, Transducer, plan, read_result, write_medium
+from mouseskull import InputError, PlanSettings, Result, Transducer, plan, read_result, write_medium, write_plan
 from mouseskull.core.frame import Frame, axis_name
 from mouseskull.core.segments import BRAIN_SEGMENT, SKULL_SEGMENT
+from mouseskull.store.plans import write_plans
 from mouseskull.store.segmentation_file import write_segmentation
 from support.heads import CENTRE_RAS, restored
 from support.plates import flat_plate
@@ -172,3 +173,18 @@ def test_the_medium_command_gives_a_roof_without_steps(command, folder, tmp_path
     roof = bone[45:120, bone.shape[1] // 2 :, bone.shape[2] // 2 + 15]
     heights = (roof * np.arange(roof.shape[1])).sum(1) / roof.sum(1)
     assert roof.max(1).min() > 0.8 and np.abs(np.diff(heights, 2)).max() < 0.5
+
+
+def test_saved_plans_replace_all_earlier_ones_and_no_other_file(released):
+    planned, folder = plan(read_result("result"), CENTRE_RAS, "bowl-25"), released / "plans"
+
+    def saved(count):
+        write_plans([planned] * count, folder, overwrite=True)
+        return sorted(path.parent.name for path in folder.rglob("plan.json"))
+
+    assert saved(3) == ["target_1", "target_2", "target_3"]
+    (folder / "target_3" / "notes.txt").write_text("mine")
+    with pytest.raises(InputError, match="already holds"):
+        write_plan(planned, folder)
+    assert (saved(1), saved(2)) == (["plans"], ["target_1", "target_2"])
+    assert [path.name for path in (folder / "target_3").iterdir()] == ["notes.txt"]

@@ -1,4 +1,7 @@
 import json
+import os
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -66,3 +69,19 @@ def test_the_command_carries_labels_back(command, refused, result, folder, templ
     assert "not on the grid" in refused(
         "register", folder, "--template", paths[0], "--labels", folder / "labels.nii.gz"
     )
+
+
+FULL_DISK = """
+import resource, sys
+from mouseskull.cli.main import main
+resource.setrlimit(resource.RLIMIT_FSIZE, (3000, 3000))
+sys.exit(main(sys.argv[1:]))
+"""
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs POSIX limits on file size")
+def test_a_full_disk_gets_one_sentence(released):
+    arguments = ["register", "result", "--template", "batch/second", "-o", "out"]
+    done = subprocess.run([sys.executable, "-B", "-c", FULL_DISK, *arguments], capture_output=True, text=True)
+    assert done.returncode == 2 and done.stderr.count("\n") == 1 and "free some space" in done.stderr
+    assert not (released / "out").exists()

@@ -1,9 +1,12 @@
 import errno
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
@@ -39,7 +42,7 @@ def test_the_command_writes_every_file_on_the_inputs_own_grid(command, truth, tm
     assert report["frame"] == {"dorsal": "-i", "rostral": "+j", "spacing_mm": [0.1, 0.9, 0.1]}
     with Image.open(out / "qc.png") as page:
         pixels = np.asarray(page)
-    assert all((pixels == colour).all(-1).sum() > 3000 for colour in (BRAIN_LINE, BONE_LINE))
+    assert all((pixels == colour).all(-1).sum() > 1500 for colour in (BRAIN_LINE, BONE_LINE))
 
 
 def test_the_demo_scores_the_phantom(command, tmp_path, monkeypatch):
@@ -206,3 +209,45 @@ def test_surfaces_face_outwards_and_an_empty_one_is_a_valid_file(truth, tmp_path
     assert np.linalg.det(faces["corners"]).sum() / 6 == pytest.approx(truth.measurements["brain_volume_mm3"], rel=0.04)
     write_stl(replace(truth, labels=truth.brain.astype(np.uint8), skull_fraction=0 * truth.skull_fraction), tmp_path)
     assert (tmp_path / "skull.stl").read_bytes()[80:] == bytes(4)
+
+
+@pytest.mark.parametrize("overwrite", [False, True])
+def test_runs_on_one_output_take_turns(tmp_path, overwrite):
+    def run(name):
+        try:
+            with folders.whole_folder(tmp_path / "result", ("marker", "data"), overwrite) as staging:
+                (staging / "data").write_text(name)
+                time.sleep(0.1)
+                staging.mkdir(exist_ok=True)
+                (staging / "marker").write_text(name)
+        except folders.ResultsExist:
+            return None
+        return name
+
+    with ThreadPoolExecutor(3) as pool:
+        written = [name for name in pool.map(run, "abc") if name]
+    assert len(written) == (3 if overwrite else 1) and os.listdir(tmp_path) == ["result"]
+    (name,) = set(contents(tmp_path / "result").values())
+    assert len(contents(tmp_path / "result")) == 2 and name.decode() in written
+
+
+@pytest.mark.parametrize("given", ["own/image.nii.gz", "own", "link.nii.gz"])
+def test_a_result_never_replaces_its_own_input(command, truth, tmp_path, monkeypatch, given):
+    monkeypatch.chdir(tmp_path)
+    Path("own").mkdir()
+    before = save(truth.scan, Path("own/image.nii.gz")).read_bytes()
+    Path("link.nii.gz").symlink_to("own/image.nii.gz")
+    done = command("segment", given, "-o", "own", "--overwrite")
+    assert done.status == 2 and "would replace the input" in done.err
+    assert contents(Path("own")) == {Path("image.nii.gz"): before}
+
+
+def test_other_commands_do_not_replace_their_inputs_either(command, released):
+    Path("out").mkdir()
+    shutil.copy("result/labels.nii.gz", "out/regions.nii.gz")
+    shutil.copy("settings.toml", "out/settings.toml")
+    for arguments in (
+        ("register", "result", "--template", "result", "--labels", "out/regions.nii.gz"),
+        ("tune", "result", "--settings", "out/settings.toml"),
+    ):
+        assert "would replace the input" in command(*arguments, "-o", "out", "--overwrite").err

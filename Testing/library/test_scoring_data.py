@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 
 from mouseskull import InputError, Settings, evaluate, read_result, read_scan, segment, write_result
-from support.heads import dice
+from mouseskull.tissue.suitability import NOT_T2, scan_warnings
+from support.heads import bone_left_mm, dice, window
 from support.shared_data import SHARED, cases, facts, tissue_cases, tissue_dice
 
 
@@ -144,3 +145,21 @@ def test_raw_data_without_the_extra_names_it(data, monkeypatch):
 def test_the_tissue_floors(data):
     found = [tissue_dice(case, "network") for case in tissue_cases()]
     assert (np.median(found, axis=0) >= [0.73, 0.94, 0.5]).all()
+
+
+def test_a_craniotomy_erased_from_a_real_scan_leaves_no_bone(out):
+    whole = read_result(out / "real/t1_headpost")
+    opened = whole.with_edits(whole.brain, whole.skull & ~window(whole, 3.5))
+    assert bone_left_mm(opened, window(whole, 3.2)) <= 0.005 and not opened.assumed[window(whole, 3.2)].any()
+
+
+def test_tissues_are_warned_of_on_every_scan_that_is_not_t2_and_on_no_other(rows, out):
+    judged = [case for case in rows if "EPI" not in facts(case)["contrast"]]
+    warned = [case for case in judged if NOT_T2 in scan_warnings(read_result(out / case))]
+    assert warned == [case for case in judged if not facts(case)["contrast"].startswith("T2")]
+
+
+def test_atlases_of_another_contrast_that_cut_the_cortex_are_warned_of(data, out):
+    atlases = [out / f"real/t2_{name}" for name in ("surface_coil_1", "surface_coil_2", "isotropic")]
+    found = segment(data / "real/flair_glioma/image.nii.gz", Settings(brain_method="atlas", atlases=atlases))
+    assert any("far apart" in text for text in found.warnings)

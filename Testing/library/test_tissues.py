@@ -1,12 +1,21 @@
 import json
+import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
+from PIL import Image
 from scipy import ndimage as ndi
 
-from mouseskull import find_tissues, read_scan
+from mouseskull import find_tissues, plan, read_result, read_scan, write_result, write_tissues
+from mouseskull.core.segments import TISSUE_SEGMENTS
 from mouseskull.core.settings import TISSUE_METHODS
+from mouseskull.report.canvas import ALERT
+from mouseskull.store.segmentation_file import write_segmentation
+from mouseskull.store.tissue_files import corrected_tissues
+from mouseskull.store.volume_file import write_volume
 from mouseskull.tissue.level_set import evolve
+from mouseskull.tissue.suitability import NOT_T2
 from mouseskull.training.simulate.individual import Individual
 from mouseskull.training.simulate.phantom import phantom_with_tissues
 from mouseskull.training.simulate.tissues import Tissue
@@ -68,8 +77,61 @@ def test_lis_method_recovers_phases_and_bias_that_chan_vese_cannot(phases):
     assert np.corrcoef(field.ravel(), bias.ravel())[0, 1] > 0.95
 
 
-def test_another_contrast_is_warned_of():
-    assert "does not look T2" in find_tissues(phantom(contrast="T1")).warnings[0]
+@pytest.mark.parametrize("contrast", ["T1", "FLAIR", "gradient echo"])
+@pytest.mark.parametrize("coil_mm", [4.0, 99.0])
+def test_another_contrast_is_warned_of_however_dark_a_coil_makes_the_muscle(contrast, coil_mm):
+    head = phantom(Individual(lesion=((1, 1, 2), (1.5, 1.5, 1.5))), contrast=contrast, shape=(6, 128, 144))
+    fall_off = np.exp(-0.1 * np.arange(128, dtype=np.float32) / coil_mm)[:, None]
+    assert NOT_T2 in find_tissues(replace(head, scan=replace(head.scan, voxels=head.scan.voxels * fall_off))).warnings
+
+
+def planned(command, folder, *flags):
+    aim = ("--target", *CENTRE_RAS, "--transducer", "bowl-25")
+    done = command("plan", folder, *aim, *flags, "-o", folder.with_name("new plan"), "--overwrite")
+    assert done.status == 0, done.err
+    return json.loads((folder.with_name("new plan") / "plan.json").read_text()), done
+
+
+def test_the_warning_reaches_the_picture_and_the_plan(command, tmp_path):
+    folder = write_result(phantom(contrast="FLAIR", shape=(8, 128, 144)), tmp_path / "result")
+    assert NOT_T2 in command("tissues", folder, "-o", folder / "tissues").err
+    with Image.open(folder / "tissues" / "tissues.png") as page:
+        assert (np.asarray(page)[:70] == ALERT).all(-1).sum() > 200
+    answers, done = planned(command, folder)
+    assert answers["warnings"].count(f"Tissues: {NOT_T2}") == 1 and "(doubtful)" in done.out
+
+
+@pytest.mark.parametrize("same_grid", [False, True])
+def test_another_scans_tissues_neither_block_a_plan_nor_enter_it(command, released, result, same_grid):
+    shutil.move("tissues", "result")
+    assert "focus_tissue_shares" in planned(command, released / "result")[0]
+    write_result(read_result("batch/second") if same_grid else result, "result", overwrite=True)
+    answers, _ = planned(command, released / "result")
+    assert "focus_tissue_shares" not in answers and any("another scan" in text for text in answers["warnings"])
+
+
+def test_tissues_from_before_a_correction_of_the_brain_are_warned_of(released):
+    result = read_result("result")
+    smaller = result.with_edits(result.brain & (np.arange(88) > 30), result.skull)
+    answers = plan(smaller, CENTRE_RAS, "bowl-25", tissues=find_tissues(result).labels).answers
+    assert any("find them again" in text for text in answers["warnings"])
+
+
+@pytest.mark.parametrize("release", ["1.0.0", "now"])
+@pytest.mark.parametrize("edited", ["tissues.nii.gz", "tissues.seg.nrrd"])
+def test_only_corrected_tissues_are_a_truth_to_judge_a_model_by(released, release, edited):
+    result = read_result("result")
+    folder = shutil.move("tissues", released / "result" / "tissues")
+    if release == "now":
+        write_tissues(find_tissues(result), folder, overwrite=True)
+    assert corrected_tissues(result, released / "result") is None
+    labels = read_scan(folder / "tissues.nii.gz").voxels.astype(np.uint8)
+    labels[2, 30:36, 40:46] = 1
+    if edited == "tissues.nii.gz":
+        write_volume(folder / edited, labels, result.scan.affine)
+    else:
+        write_segmentation(folder / edited, labels, result.scan.affine, TISSUE_SEGMENTS)
+    assert (corrected_tissues(result, released / "result") == labels).all()
 
 
 def test_the_command_writes_the_classes_and_a_plan_then_uses_them(command, folder, tmp_path):

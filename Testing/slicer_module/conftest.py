@@ -1,9 +1,13 @@
+from dataclasses import replace
+
 import pytest
 import slicer
 from PySide6 import QtWidgets
 
+import mouseskull
 from MouseSkullSegLib.scene import nodes, segmenting
 from support import pythonqt, slicer_app
+from support.released import RELEASED
 
 
 @pytest.fixture(scope="session")
@@ -53,3 +57,13 @@ def widget(module, user):
     for selector in widget.view.selectors.values():
         selector.setMRMLScene(None)
     window.close()
+
+
+@pytest.fixture(scope="session")
+def slabs():
+    """Two animals that are small enough to be planned on many times."""
+    made = []
+    for name in ("first", "second"):
+        scan = mouseskull.read_scan(RELEASED / "study" / f"{name}.nii.gz")
+        made.append(mouseskull.segment(replace(scan, source=None), mouseskull.Settings(dorsal="-j", rostral="+k")))
+    return made

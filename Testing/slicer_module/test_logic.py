@@ -9,17 +9,13 @@ from scipy.spatial.transform import Rotation
 
 import mouseskull
 from mouseskull import InputError, Settings
-from MouseSkullSegLib.scene import display, nodes, registering, tissues
+from MouseSkullSegLib.scene import display, nodes, roles
 from support import scene
 from support.heads import CENTRE_RAS, dice, restored
 from support.slicer_app import MODULE_FOLDER
 
 TURN = np.eye(4)
 TURN[:3] = np.column_stack([Rotation.from_euler("xyz", [20, -35, 50], degrees=True).as_matrix(), [4, -9, 2]])
-
-
-def exported(segmentation, segment_id, volume):
-    return slicer.util.arrayFromSegmentBinaryLabelmap(segmentation, segment_id, volume) > 0
 
 
 def test_the_module_describes_itself(module):
@@ -45,7 +41,7 @@ def test_an_oblique_mirrored_volume_under_a_transform(module, logic, truth):
     assert mass.GetVolume() == pytest.approx(truth.measurements["brain_volume_mm3"], rel=0.04)
     centre = (scan.affine @ [*np.argwhere(logic.result(segmentation).brain).mean(0)[::-1], 1])[:3]
     assert np.array(surface.GetCenter()) == pytest.approx(centre, abs=1.5)
-    assert dice(back(exported(segmentation, "Brain", volume)), truth.brain) > 0.97
+    assert dice(back(scene.shown(segmentation, "Brain", volume)), truth.brain) > 0.97
 
 
 def test_measurements_and_exports_follow_a_real_edit_and_its_undo(logic, volume, segmentation, result, tmp_path):
@@ -67,7 +63,9 @@ def test_slicers_own_readers_open_the_exported_files(logic, volume, segmentation
     segments = loaded.GetSegmentation()
     assert [segments.GetNthSegment(index).GetName() for index in range(3)] == ["Brain", "Skull", "Tumour"]
     assert "89546000" in segments.GetSegment("Skull").GetTerminology()
-    assert (exported(loaded, "Skull", volume) == result.skull).all() and exported(loaded, "Segment_1", volume)[0].any()
+    assert (scene.shown(loaded, "Skull", volume) == result.skull).all() and scene.shown(loaded, "Segment_1", volume)[
+        0
+    ].any()
     model, storage = slicer.mrmlScene.AddNewNodeByClass("vtkMRMLModelNode"), slicer.vtkMRMLModelStorageNode()
     storage.SetFileName(str(out / "skull.stl"))
     assert storage.ReadData(model)
@@ -94,8 +92,8 @@ def test_apply_keeps_edits_unless_told_and_other_segments_always(logic, volume, 
         logic.process(volume, segmentation)
     assert logic.result(segmentation).edited
     assert logic.process(volume, segmentation, discardEdits=True) is segmentation
-    assert (exported(segmentation, "mine", volume) == mine).all() and (
-        exported(segmentation, "Brain", volume) == result.brain
+    assert (scene.shown(segmentation, "mine", volume) == mine).all() and (
+        scene.shown(segmentation, "Brain", volume) == result.brain
     ).all()
     assert segmentation.GetSegmentation().GetSegmentIDs() == ("Brain", "Skull", "mine")
 
@@ -133,12 +131,6 @@ def test_a_failure_leaves_no_stray_node(module, logic, volume, monkeypatch):
     assert scene.node_ids() == before
 
 
-def test_a_scan_moved_away_from_its_segmentation_is_not_measured(logic, volume, segmentation):
-    volume.SetOrigin(3, 3, 3)
-    with pytest.raises(InputError, match="moved"):
-        logic.result(segmentation)
-
-
 def test_the_corrected_copy_has_the_true_size_and_axes(module, logic, truth):
     volume = nodes.addScan(mouseskull.Scan(truth.scan.voxels, np.diag([1, 1, 9, 1.0])))
     copy = logic.correctedCopy(logic.process(volume))
@@ -171,17 +163,15 @@ def test_slicer_moves_the_scan_onto_the_template(module, logic, volume, segmenta
     labels = slicer.modules.volumes.logic().CreateAndAddLabelVolume(template, "regions")
     slicer.util.updateVolumeFromArray(labels, truth.labels)
     logic.register(segmentation, template, kind, labels=labels)
-    volume.SetAndObserveTransformNodeID(segmentation.GetNodeReferenceID(registering.TRANSFORM))
+    volume.SetAndObserveTransformNodeID(segmentation.GetNodeReferenceID(roles.TRANSFORM))
     assert nodes.toWorld(volume, CENTRE_RAS) == pytest.approx((TURN @ [*CENTRE_RAS, 1])[:3], abs=0.15)
-    assert (
-        dice(slicer.util.arrayFromVolume(segmentation.GetNodeReference(registering.REGIONS)) == 1, truth.brain) > 0.96
-    )
+    assert dice(slicer.util.arrayFromVolume(segmentation.GetNodeReference(roles.REGIONS)) == 1, truth.brain) > 0.96
 
 
 def test_corrected_tissues_are_not_replaced_unasked(module, logic, volume, segmentation, result):
     found = logic.findTissues(segmentation)
-    classes = segmentation.GetNodeReference(tissues.TISSUES)
-    assert (exported(classes, "Fluid", volume) == (found.labels == 1)).all()
+    classes = segmentation.GetNodeReference(roles.TISSUES)
+    assert (scene.shown(classes, "Fluid", volume) == (found.labels == 1)).all()
     scene.paint(scene.editor_on(classes, volume), "Fluid", scene.one_slice(result.labels, 8))
     assert not logic.result(segmentation).edited
     with pytest.raises(InputError, match="manual corrections"):

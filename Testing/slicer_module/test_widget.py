@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 import slicer
-from PySide6 import QtTest
 
 import mouseskull
 from mouseskull import Settings
@@ -13,18 +12,7 @@ from support import scene
 from support.dicom_files import write_series
 from support.heads import CENTRE_RAS
 from support.pythonqt import real
-
-
-def click(button):
-    assert real(button).isEnabled()
-    real(button).click()
-
-
-def settle(widget):
-    """Let the panel's timer notice the last change."""
-    assert real(widget.view.timer).isActive()
-    while real(widget.view.timer).isActive():
-        QtTest.QTest.qWait(50)
+from support.scene import click, settle
 
 
 @pytest.fixture

@@ -45,5 +45,7 @@ MEMBERS = {
         "currentNode", "currentNodeChanged(vtkMRMLNode*)", "noneEnabled", "setCurrentNode", "setMRMLScene",
     },
     # Slicer: Modules/Loadable/Segmentations/Widgets/qMRMLSegmentEditorWidget.h
-    "qMRMLSegmentEditorWidget": {"setCurrentSegmentID", "setSegmentationNode", "setSourceVolumeNode"},
+    "qMRMLSegmentEditorWidget": {
+        "mrmlSegmentEditorNode", "setCurrentSegmentID", "setSegmentationNode", "setSourceVolumeNode",
+    },
 }  # fmt: skip

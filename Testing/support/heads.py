@@ -54,3 +54,26 @@ def not_a_head(kind):
         )
     voxels = np.abs(signal + rng.normal(0, 0.04, signal.shape) + 1j * rng.normal(0, 0.04, signal.shape))
     return Scan(voxels.astype(np.float32), np.diag([0.2, 0.2, 1, 1] if kind == "abdomen" else [0.12, 0.12, 1, 1]))
+
+
+def window(result, radius_mm, rostral_mm=0.0, right_mm=0.0):
+    """The voxels above the brain's centre within a vertical cylinder, as a user would erase them."""
+    brain, spacing = result.frame.upright(result.brain), result.frame.spacing
+    centre = np.argwhere(brain).mean(0)
+    rostral, dorsal, right = (
+        (index - middle) * step for index, middle, step in zip(np.indices(brain.shape), centre, spacing, strict=True)
+    )
+    return result.frame.stored((np.hypot(rostral - rostral_mm, right - right_mm) <= radius_mm) & (dorsal > 0))
+
+
+def bone_left_mm(result, region):
+    """The most bone that any dorsal-ventral line crosses within `region`."""
+    return result.frame.upright(result.skull_fraction * region).sum(1).max() * result.frame.spacing[1]
+
+
+def finer(mask, affine, factors):
+    """The same mask with each voxel cut into `factors` along (k, j, i), as oversampling in Slicer does."""
+    steps = 1 / np.array(factors[::-1], float)
+    to_old = np.diag([*steps, 1])
+    to_old[:3, 3] = (steps - 1) / 2
+    return np.kron(mask, np.ones(factors, mask.dtype)), affine @ to_old

@@ -92,6 +92,9 @@ class qMRMLSegmentEditorWidget(QtCore.QObject):
         self.logic.SetMRMLScene(slicer.mrmlScene)
         self.logic.SetSegmentEditorNode(slicer.mrmlScene.AddNewNodeByClass("vtkMRMLSegmentEditorNode"))
 
+    def mrmlSegmentEditorNode(self):
+        return self.logic.GetSegmentEditorNode()
+
     def setSegmentationNode(self, node):
         self.logic.SetSegmentationNode(node)
 

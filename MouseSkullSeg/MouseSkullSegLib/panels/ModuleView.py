@@ -1,14 +1,18 @@
-"""Keep the module's sections in step with the scene."""
+"""Keep the module's sections in step with the scene, and with one animal at a time."""
 
 from typing import Any
 
 import qt
 import slicer
 import vtk
-from slicer.util import VTKObservationMixin
 
-from ..scene import planning, results
+from mouseskull import InputError
+
+from ..scene import animal, planning, selection
 from ..scene.nodes import Node
+from ..scene.roles import TISSUES
+from ..scene.watch import watcher
+from .Observers import Observers
 from .PlanPanel import PlanPanel
 from .ReviewPanel import ReviewPanel
 from .SegmentPanel import SegmentPanel
@@ -17,29 +21,31 @@ from .ToolsPanel import ToolsPanel
 SETTLE_MS = 400
 
 
-class ModuleView(VTKObservationMixin):
+class ModuleView:
     def __init__(self, ui: Any, logic: Any) -> None:
-        super().__init__()
         self.ui, self.logic = ui, logic
         self.busy, self.entered, self.closings = False, True, 0
         self.selectors: dict[str, Any] = {}
         self._showing = True
+        self._ofScene, self._ofParameters, self._ofAnimal = Observers(), Observers(), Observers()
         self.timer = qt.QTimer()
         # To PythonQt, `singleShot` is QTimer's static function and not its property.
         self.timer.setSingleShot(True)
         self.timer.interval = SETTLE_MS
         self.timer.connect("timeout()", self.refresh)
+        watcher()
         self.segment = SegmentPanel(self)
         self.panels = [self.segment, PlanPanel(self), ToolsPanel(self), ReviewPanel(self)]
         scene = slicer.mrmlScene
-        self.addObserver(scene, scene.StartCloseEvent, self._onClosing)
-        for event in (scene.EndCloseEvent, scene.EndImportEvent):
-            self.addObserver(scene, event, self._onNewScene)
+        self._ofScene.add(scene, [scene.StartCloseEvent], self._onClosing)
+        self._ofScene.add(scene, [scene.EndCloseEvent, scene.EndImportEvent], self._onNewScene)
+        self._ofScene.add(scene, [scene.NodeRemovedEvent], self._refreshSoon)
         self._onNewScene()
 
     def cleanup(self) -> None:
         self.timer.stop()
-        self.removeObservers()
+        for observers in (self._ofScene, self._ofParameters, self._ofAnimal):
+            observers.clear()
 
     def setEntered(self, entered: bool) -> None:
         self.entered = entered
@@ -49,63 +55,72 @@ class ModuleView(VTKObservationMixin):
         if self._showing or slicer.mrmlScene.IsBatchProcessing():
             return
         parameterNode = self.logic.getParameterNode()
+        chosen = {role: node}
+        if role in selection.ROLES:
+            chosen = {name: parameterNode.GetNodeReference(name) for name in selection.ROLES}
+            try:
+                chosen = selection.choose(role, node, chosen)
+            except InputError as error:
+                slicer.util.errorDisplay(str(error), textFormat=qt.Qt.PlainText)
         modifying = parameterNode.StartModify()
-        parameterNode.SetNodeReferenceID(role, node.GetID() if node else None)
-        if role == "Output" and results.sourceOf(node):
-            parameterNode.SetNodeReferenceID("Input", results.sourceOf(node).GetID())
-        output = self.segment.segmentation
-        if role == "Input" and (output is None or results.sourceOf(output) not in (None, node)):
-            # Another animal's result must neither be shown for this one nor replaced by it.
-            own = results.resultsOf(node)
-            parameterNode.SetNodeReferenceID("Output", own[-1].GetID() if own else None)
+        for name, each in chosen.items():
+            parameterNode.SetNodeReferenceID(name, each.GetID() if each else None)
         parameterNode.EndModify(modifying)
+        self._showParameters()
         self.refresh()
 
     def refresh(self) -> None:
         self.timer.stop()
-        if self.busy or slicer.mrmlScene.IsBatchProcessing():
+        if self.busy:
             return
-        self.removeObservers(self._onEdited)
+        if slicer.mrmlScene.IsBatchProcessing():
+            self.timer.start()
+            return
+        self._ofAnimal.clear()
         if self.entered:
             for panel in self.panels:
                 panel.refresh()
-        if segmentation := self.segment.segmentation:
-            kinds = slicer.vtkSegmentation
-            for event in (
-                kinds.SourceRepresentationModified,
-                kinds.RepresentationModified,
-                kinds.SegmentModified,
-                kinds.SegmentRemoved,
-            ):
-                self.addObserver(segmentation, event, self._onEdited)
-            self.addObserver(segmentation, segmentation.TransformModifiedEvent, self._onEdited)
+        self._observeAnimal()
+
+    def _observeAnimal(self) -> None:
+        segmentation, kinds = self.segment.segmentation, slicer.vtkSegmentation
+        edits = (
+            kinds.SourceRepresentationModified,
+            kinds.RepresentationModified,
+            kinds.SegmentModified,
+            kinds.SegmentAdded,
+            kinds.SegmentRemoved,
+        )
+        moved = slicer.vtkMRMLTransformableNode.TransformModifiedEvent
+        for node in (segmentation, segmentation.GetNodeReference(TISSUES)) if segmentation else ():
+            self._ofAnimal.add(node, [*edits, moved], self._onEdited)
+        if volume := animal.volumeOf(segmentation):
+            self._ofAnimal.add(volume, [volume.ImageDataModifiedEvent, moved], self._onEdited)
         if points := self.selectors["Targets"].currentNode():
-            for event in (
-                points.PointModifiedEvent,
-                points.PointRemovedEvent,
-                points.PointPositionDefinedEvent,
-                points.TransformModifiedEvent,
-            ):
-                self.addObserver(points, event, self._onEdited)
+            changes = points.PointModifiedEvent, points.PointRemovedEvent, points.PointPositionDefinedEvent
+            self._ofAnimal.add(points, [*changes, moved], self._onEdited)
 
     def _onEdited(self, *event: object) -> None:
-        if self.entered:
-            self.timer.start()
-        elif self.segment.segmentation:
+        self._refreshSoon()
+        if not self.entered and self.segment.segmentation:
             # Checking properly would slow each stroke in the Segment Editor; it is done on return.
             planning.markStale(self.segment.segmentation, True)
 
+    def _refreshSoon(self, *event: object) -> None:
+        if self.entered:
+            self.timer.start()
+
     def _onClosing(self, *event: object) -> None:
         self.closings += 1
-        self.removeObservers(self._showParameters)
+        self._ofParameters.clear()
 
     def _onNewScene(self, *event: object) -> None:
-        self.removeObservers(self._showParameters)
+        self._ofParameters.clear()
         parameterNode = self.logic.getParameterNode()
         for role, selector in self.selectors.items():
             if not parameterNode.GetNodeReference(role) and selector.currentNode():
                 parameterNode.SetNodeReferenceID(role, selector.currentNode().GetID())
-        self.addObserver(parameterNode, vtk.vtkCommand.ModifiedEvent, self._showParameters)
+        self._ofParameters.add(parameterNode, [vtk.vtkCommand.ModifiedEvent], self._showParameters)
         self._showParameters()
         self.refresh()
 

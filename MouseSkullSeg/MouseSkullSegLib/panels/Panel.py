@@ -14,6 +14,7 @@ from mouseskull import Cancelled, InputError
 from mouseskull.core.progress import Progress
 from mouseskull.store.folder import ResultsExist
 
+from .. import packages
 from ..scene.nodes import Node
 from ..scene.segmenting import EditsWouldBeLost
 
@@ -107,6 +108,7 @@ class Panel:
 
     def writeFolder(self, caption: str, write: Callable[[Path, bool], object]) -> None:
         """Ask for a folder, and again before `write(folder, overwrite)` replaces results in it."""
+        packages.ensure(packages.WRITING)
         folder = self.chooseFolder(caption)
         try:
             write(folder, False)

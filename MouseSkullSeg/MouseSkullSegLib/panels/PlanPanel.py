@@ -1,19 +1,17 @@
 """The section that plans sonications."""
 
-from pathlib import Path
 from typing import Any
 
 import qt
 import slicer
 
 from mouseskull import InputError
-from mouseskull.store.folder import check_folder
-from mouseskull.store.plans import PLAN_FILES, write_medium, write_plan
+from mouseskull.store.plans import write_medium, write_plans
 from mouseskull.ultrasound.planning import Plan
 from mouseskull.ultrasound.settings import PlanSettings
 from mouseskull.ultrasound.transducer import BUILT_IN, Transducer, read_transducer
 
-from ..scene import display, nodes, planning
+from ..scene import display, nodes, planning, roles
 from . import views
 from .OptionsForm import OptionsForm
 from .Panel import Panel
@@ -92,15 +90,9 @@ class PlanPanel(Panel):
     def save(self) -> None:
         """Simulates afresh, so that what is saved cannot be stale."""
         plans = self.simulate()
-
-        def write(folder: Path, overwrite: bool) -> None:
-            folders = [folder / f"target_{number + 1}" for number in range(len(plans))] if len(plans) > 1 else [folder]
-            for each in folders:
-                check_folder(each, PLAN_FILES, overwrite)
-            for plan, each in zip(plans, folders, strict=True):
-                write_plan(plan, each, overwrite=overwrite)
-
-        self.writeFolder("Choose a folder for the plan", write)
+        self.writeFolder(
+            "Choose a folder for the plan", lambda folder, overwrite: write_plans(plans, folder, overwrite=overwrite)
+        )
 
     def exportMedium(self) -> None:
         result, settings = self.logic.result(self.segmentation), self.form.values()
@@ -111,7 +103,7 @@ class PlanPanel(Panel):
 
     def refresh(self) -> None:
         ui, result, lines = self.ui, self.widget.segment.result, []
-        table = self.segmentation.GetNodeReference(planning.TABLE) if self.segmentation else None
+        table = self.segmentation.GetNodeReference(roles.TABLE) if self.segmentation else None
         stale = table is not None
         try:
             transducer, settings = self.transducer(), self.form.values()
@@ -138,9 +130,9 @@ class PlanPanel(Panel):
         shown = self.ui.entryMapCheckBox.checked
         if shown:
             planning.showEntryMap(self.segmentation, transducer, settings)
-        display.setModelVisible(self.segmentation.GetNodeReference(planning.ENTRY_MAP), shown)
+        display.setModelVisible(self.segmentation.GetNodeReference(roles.ENTRY_MAP), shown)
         if shown:
-            display.setModelVisible(self.segmentation.GetNodeReference(display.THICKNESS_MODEL), False)
+            display.setModelVisible(self.segmentation.GetNodeReference(roles.THICKNESS_MODEL), False)
 
     def _fill(self, table: Any) -> list[str]:
         """Copy the table node into the panel, and give its last row, the warnings."""

@@ -4,13 +4,14 @@ from pathlib import Path
 from typing import Any
 
 import slicer
+import vtk
 
+import mouseskull
 from mouseskull import InputError
-from mouseskull.store.report_file import read_json
 from mouseskull.store.results import is_result
-from mouseskull.study.discovery import INDEX
+from mouseskull.study.batch import read_index
 
-from ..scene import nodes, results
+from ..scene import animal, classes, results, roles, segmenting
 from ..scene.nodes import Node
 from . import views
 from .Panel import Panel
@@ -20,7 +21,7 @@ def resultFolders(folder: Path) -> list[Path]:
     """A batch's results with the doubtful ones first, or a single result."""
     if is_result(folder):
         return [folder]
-    order = read_json(folder / INDEX).get("review_order", []) if (folder / INDEX).exists() else []
+    order = read_index(folder).get("review_order", [])
     found = [path for path in sorted(folder.iterdir()) if not path.name.startswith(".") and is_result(path)]
     if not found:
         raise InputError(f"{folder} holds no results; choose a folder that `mouseskull batch` or `segment` wrote.")
@@ -33,7 +34,7 @@ class ReviewPanel(Panel):
         ui = self.ui
         self.folders: list[Path] = []
         self.position = 0
-        self.loaded: Node = None
+        self._volume = vtk.vtkWeakReference()
         self._saved = ""
         self.onClick(
             ui.openBatchButton,
@@ -44,28 +45,60 @@ class ReviewPanel(Panel):
         self.onClick(ui.saveReviewButton, self.save)
 
     @property
-    def present(self) -> bool:
-        return self.loaded is not None and bool(slicer.mrmlScene.IsNodePresent(self.loaded))
+    def volume(self) -> Node:
+        """The animal under review, while it is in the scene."""
+        volume = self._volume.Get()
+        return volume if volume is not None and slicer.mrmlScene.IsNodePresent(volume) else None
 
     def show(self, folders: list[Path], position: int) -> None:
-        if self.present and nodes.segmentsDigest(self.loaded) != self._saved:
-            self.confirm(f"{self.folders[self.position].name} has corrections that are not saved. Discard them?")
-        earlier = self.loaded if self.present else None
-        self.loaded = self.logic.loadResult(folders[position])
-        self.folders, self.position, self._saved = folders, position, nodes.segmentsDigest(self.loaded)
-        self.ui.outputSelector.setCurrentNode(self.loaded)
+        earlier = self.volume
+        if earlier and (unsaved := self._unsaved(earlier)):
+            self.confirm(
+                f"{self.folders[self.position].name} has {' and '.join(unsaved)} that are not saved. Discard them?"
+            )
+        loaded = self.logic.loadResult(folders[position])
+        self.folders, self.position, self._saved = folders, position, segmenting.state(results.current(loaded))
+        self._volume.Set(results.sourceOf(loaded))
+        self.ui.outputSelector.setCurrentNode(loaded)
         if earlier:
             # One animal at a time, so that a long batch does not fill the memory.
-            nodes.removeWithOwned(earlier)
-        views.showVolume(results.sourceOf(self.loaded))
+            animal.remove(earlier)
+        views.showVolume(self.volume)
 
     def save(self) -> None:
-        self.logic.export(self.loaded, self.folders[self.position], overwrite=True)
-        self._saved = nodes.segmentsDigest(self.loaded)
-        slicer.util.showStatusMessage(f"Saved to {self.folders[self.position]}", 8000)
+        """What is saved is the output on show, which need not be the one that was opened."""
+        folder = self.folders[self.position]
+        if results.sourceOf(self.segmentation) is not self.volume:
+            raise InputError(
+                f"The output is not a result of {folder.name}; choose one of its results, then save again."
+            )
+        result, stored = results.current(self.segmentation), mouseskull.read_result(folder)
+        replaced = not (result.edited or result.other_segments) and (stored.edited or stored.other_segments)
+        if replaced and segmenting.state(stored) != segmenting.state(result):
+            self.confirm(f"{folder.name} holds corrections that this output does not have. Replace them?")
+        self.logic.export(self.segmentation, folder, overwrite=True)
+        self._saved = segmenting.state(results.current(self.segmentation))
+        slicer.util.showStatusMessage(f"Saved {self.segmentation.GetName()} to {folder}", 8000)
+
+    def _unsaved(self, volume: Node) -> list[str]:
+        segmentations = results.resultsOf(volume)
+        kinds = {
+            "corrections": any(not self._isSaved(each) for each in segmentations),
+            "corrected tissues": any(classes.hasEdits(each) for each in segmentations),
+            "plans": any(each.GetNodeReference(roles.TABLE) for each in segmentations),
+            "targets": any(each.GetNumberOfControlPoints() for each in animal.targetListsOf(volume)),
+        }
+        return [kind for kind, present in kinds.items() if present]
+
+    def _isSaved(self, segmentation: Node) -> bool:
+        try:
+            result = results.current(segmentation)
+        except InputError:
+            return False
+        return segmenting.state(result) == self._saved or not (result.edited or result.other_segments)
 
     def refresh(self) -> None:
         ui, count = self.ui, len(self.folders)
         ui.previousButton.enabled, ui.nextButton.enabled = self.position > 0, self.position < count - 1
-        ui.saveReviewButton.enabled = self.present
+        ui.saveReviewButton.enabled = self.volume is not None
         ui.reviewLabel.text = f"{self.position + 1} of {count}: {self.folders[self.position].name}" if count else ""

@@ -89,11 +89,11 @@ class SegmentPanel(Panel):
 
     def refresh(self) -> None:
         ui, self.result, lines = self.ui, None, []
-        if results.recordOf(self.segmentation):
-            try:
+        try:
+            if results.isResult(self.segmentation):
                 self.result = results.current(self.segmentation)
-            except InputError as error:
-                lines = [str(error)]
+        except InputError as error:
+            lines = [str(error)]
         result = self.result
         ui.resultGroup.visible = result is not None
         ui.checkList.clear()

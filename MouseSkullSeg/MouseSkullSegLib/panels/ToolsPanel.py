@@ -5,11 +5,12 @@ from typing import Any
 
 import slicer
 
+from mouseskull import InputError
 from mouseskull.core.options import Options, option
 from mouseskull.core.settings import TISSUE_METHODS, TRANSFORMS
 from mouseskull.report.summary import registration_lines, score_lines
 
-from ..scene import registering
+from ..scene import classes, results, roles, segmenting
 from .OptionsForm import OptionsForm
 from .Panel import Panel
 
@@ -61,12 +62,19 @@ class ToolsPanel(Panel):
             form.show()
 
     def refresh(self) -> None:
-        result = self.widget.segment.result
-        state = result and (self.segmentation.GetID(), hash(result.labels.tobytes()))
-        if state != self._describes:
+        """Figures that no longer describe the segments are taken away."""
+        if self._describes is not None and self._state() != self._describes:
+            self._describes = None
             for label in (self.ui.tissuesLabel, self.ui.registrationLabel, self.ui.comparisonLabel):
                 label.text = ""
-        self._describes = state
+
+    def _state(self) -> tuple[str, ...]:
+        try:
+            result = results.current(self.segmentation)
+            tissues = classes.current(self.segmentation, result)
+        except InputError:
+            return ()
+        return self.segmentation.GetID(), segmenting.state(result), classes.digest(tissues)
 
     def findTissues(self) -> None:
         options = self.tissueForm.values()
@@ -91,9 +99,7 @@ class ToolsPanel(Panel):
                 self.segmentation, template, self.registrationForm.values().transform, labels=labels, progress=progress
             )
         if labels:
-            slicer.util.setSliceViewerLayers(
-                label=self.segmentation.GetNodeReference(registering.REGIONS), labelOpacity=0.4
-            )
+            slicer.util.setSliceViewerLayers(label=self.segmentation.GetNodeReference(roles.REGIONS), labelOpacity=0.4)
         self._say(self.ui.registrationLabel, registration_lines(done.figures), done.warnings)
 
     def compare(self) -> None:
@@ -110,4 +116,5 @@ class ToolsPanel(Panel):
         )
 
     def _say(self, label: Any, lines: list[str], warnings: tuple[str, ...] = ()) -> None:
+        self._describes = self._state()
         label.text = "\n".join([*lines, *("⚠ " + line for line in warnings)])

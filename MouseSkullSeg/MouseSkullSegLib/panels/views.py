@@ -21,4 +21,7 @@ def openSegmentEditor(segmentation: Node) -> None:
     editor = slicer.util.getModuleWidget("SegmentEditor").editor
     editor.setSegmentationNode(segmentation)
     editor.setSourceVolumeNode(results.sourceOf(segmentation))
-    editor.setCurrentSegmentID(results.segmentId(segmentation, "Skull"))
+    editor.setCurrentSegmentID(results.segmentId(segmentation, "Skull") or "")
+    # By default, a tumour painted within the brain would be cut out of it.
+    options = editor.mrmlSegmentEditorNode()
+    options.SetOverwriteMode(options.OverwriteNone)

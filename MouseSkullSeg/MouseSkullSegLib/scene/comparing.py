@@ -11,10 +11,9 @@ from mouseskull.evaluation.agreement import AGREEMENT, agreement
 from mouseskull.evaluation.reference import Reference, share_on
 from mouseskull.evaluation.scores import Scores, score
 
-from . import nodes, results
+from . import animal, nodes, results
 from .nodes import Node
-
-COMPARISON = "MouseSkullSeg.Comparison"
+from .roles import COMPARISON
 
 
 def compare(segmentation: Node, other: Node, brainSegment: str, skullSegment: str) -> Scores:
@@ -49,14 +48,12 @@ def compare(segmentation: Node, other: Node, brainSegment: str, skullSegment: st
                 added = nodes.putSegment(overlay, None, style, labels == label, result.scan.affine)
                 # The whole brain in green would hide the scan.
                 overlay.GetDisplayNode().SetSegmentVisibility(added, (part, label) != ("brain", 1))
+    animal.gather(results.sourceOf(segmentation))
     return scores
 
 
 def _share(other: Node, name: str, scan: Scan, between: Image) -> Image:
-    segments = other.GetSegmentation()
-    for segmentId in segments.GetSegmentIDs():
-        if segments.GetSegment(segmentId).GetName().strip().lower() == name.strip().lower() and (
-            own := nodes.ownMask(other, segmentId)
-        ):
-            return share_on(scan, own[0], between @ own[1])
+    for each in nodes.segmentsOf(other):
+        if each.style.name.strip().lower() == name.strip().lower() and each.mask.any():
+            return share_on(scan, each.mask, between @ each.affine)
     return np.zeros(scan.voxels.shape, np.float32)

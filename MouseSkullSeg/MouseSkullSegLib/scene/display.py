@@ -1,18 +1,18 @@
 """Show a result in the slices and in 3D."""
 
-import zlib
-
 import slicer
 import vtk
 
 from mouseskull import Result
+from mouseskull.core.digest import digest
 from mouseskull.report.summary import THICKNESS_RANGE_MM
 from mouseskull.report.surfaces import THICKNESS, brain_surface, skull_surface
 
-from . import nodes, results
+from . import animal, nodes, results
 from .nodes import Node
+from .roles import THICKNESS_MODEL
 
-THICKNESS_MODEL, DRAWN = "MouseSkullSeg.Thickness", "MouseSkullSeg.Drawn"
+DRAWN = "MouseSkullSeg.Drawn"
 
 
 def colourTable(*names: str) -> str:
@@ -24,18 +24,21 @@ def updateSurfaces(segmentation: Node, result: Result) -> None:
     """Give both segments surfaces that are smooth across thick slices, and colour a copy of the skull by thickness."""
     skull = skull_surface(result)
     for name, surface in (("Brain", brain_surface(result)), ("Skull", skull)):
-        segment = segmentation.GetSegmentation().GetSegment(results.segmentId(segmentation, name))
+        segment = segmentation.GetSegmentation().GetSegment(results.segmentId(segmentation, name) or "")
         if segment:
             plain = vtk.vtkPolyData()
             plain.CopyStructure(surface)
             plain.GetPointData().SetNormals(surface.GetPointData().GetNormals())
             segment.AddRepresentation(nodes.SURFACE, plain)
+    segmentation.CreateDefaultDisplayNodes()
     segmentation.CreateClosedSurfaceRepresentation()
     segmentation.GetDisplayNode().SetPreferredDisplayRepresentationName3D(nodes.SURFACE)
     segmentation.GetDisplayNode().Modified()
 
     model = nodes.ownedNode(segmentation, THICKNESS_MODEL, "vtkMRMLModelNode", f"{segmentation.GetName()} thickness")
     showColoured(model, skull, THICKNESS, THICKNESS_RANGE_MM)
+    model.SetAndObserveTransformNodeID(segmentation.GetTransformNodeID())
+    animal.gather(animal.volumeOf(segmentation))
     model.SetAttribute(DRAWN, _surfaceState(segmentation, result))
 
 
@@ -47,10 +50,12 @@ def surfacesAreCurrent(segmentation: Node, result: Result) -> bool:
 
 def _surfaceState(segmentation: Node, result: Result) -> str:
     segments = (
-        segmentation.GetSegmentation().GetSegment(results.segmentId(segmentation, name)) for name in ("Brain", "Skull")
+        segmentation.GetSegmentation().GetSegment(results.segmentId(segmentation, name) or "")
+        for name in ("Brain", "Skull")
     )
     surfaces = [segment.GetRepresentation(nodes.SURFACE) for segment in segments if segment]
-    return f"{zlib.crc32(result.labels.tobytes())} {[surface.GetNumberOfPoints() for surface in surfaces if surface]}"
+    points = [surface.GetNumberOfPoints() for surface in surfaces if surface]
+    return f"{digest(result.labels, result.skull_fraction)} {points} {result.scan.affine.round(4).tolist()}"
 
 
 def showColoured(model: Node, surface: Node, scalar: str, span: tuple[float, float]) -> None:
@@ -78,6 +83,5 @@ def showThickness(segmentation: Node, shown: bool) -> None:
     """The map and the Skull segment share one surface, so only one of them is drawn in 3D."""
     model = segmentation.GetNodeReference(THICKNESS_MODEL)
     setModelVisible(model, shown)
-    segmentation.GetDisplayNode().SetSegmentVisibility3D(
-        results.segmentId(segmentation, "Skull"), not (shown and model)
-    )
+    if skull := results.segmentId(segmentation, "Skull"):
+        segmentation.GetDisplayNode().SetSegmentVisibility3D(skull, not (shown and model))

@@ -1,8 +1,8 @@
 """MRML nodes to arrays and back."""
 
-import hashlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,14 +12,14 @@ from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
 
 from mouseskull import InputError, Scan
 from mouseskull.core.arrays import Mask, Vector
-from mouseskull.core.itk import onto_grid
 from mouseskull.core.scan import check_size
 from mouseskull.core.segments import Segment
+from mouseskull.head.corrections import Drawn
 from mouseskull.read.volumes import choose_volume
 
 Node = Any
 """Slicer's wrapped classes carry no type information."""
-NOTES, WARNINGS = "MouseSkullSeg.Notes", "MouseSkullSeg.Warnings"
+NOTES, WARNINGS, FILE = "MouseSkullSeg.Notes", "MouseSkullSeg.Warnings", "MouseSkullSeg.File"
 LABELMAP, SURFACE = "Binary labelmap", "Closed surface"
 
 
@@ -45,18 +45,24 @@ def scanOf(volume: Node) -> Scan:
     return Scan(voxels, affineOf(volume), volume.GetName(), notes + chosen, warnings)
 
 
+def fileOf(node: Node) -> Path | None:
+    storage = node.GetStorageNode()
+    name = node.GetAttribute(FILE) or (storage and storage.GetFileName())
+    return Path(name) if name else None
+
+
 def addNode(className: str, name: str) -> Node:
     return slicer.mrmlScene.AddNewNodeByClass(className, slicer.mrmlScene.GenerateUniqueName(name))
 
 
 def ownedNode(owner: Node, role: str, className: str, name: str) -> Node:
-    """The node that `owner` refers to in this role, made if need be, under the owner's transform."""
+    """The node that `owner` refers to in this role, made if need be."""
     node = owner.GetNodeReference(role)
     if node is None:
         node = addNode(className, name)
         owner.SetNodeReferenceID(role, node.GetID())
-    if node.IsA("vtkMRMLTransformableNode"):
-        node.SetAndObserveTransformNodeID(owner.GetTransformNodeID())
+        if node.IsA("vtkMRMLDisplayableNode") and not node.IsA("vtkMRMLTransformNode"):
+            node.SetAndObserveTransformNodeID(owner.GetTransformNodeID())
     return node
 
 
@@ -72,17 +78,18 @@ def addScan(scan: Scan) -> Node:
     for key, lines in ((NOTES, scan.notes), (WARNINGS, scan.warnings)):
         if lines:
             volume.SetAttribute(key, "\n".join(lines))
+    if scan.source:
+        volume.SetAttribute(FILE, str(scan.source))
     return volume
 
 
-def ownMask(segmentation: Node, segmentId: str) -> tuple[Mask, Vector] | None:
-    """A segment on its own grid, in the segmentation's own coordinates; None if it is empty or gone."""
+def ownMask(segmentation: Node, segmentId: str) -> tuple[Mask, Vector]:
+    """A segment on its own grid, in the segmentation's own coordinates."""
     labelmap = slicer.vtkOrientedImageData()
-    if segmentation.GetSegmentation().GetSegment(segmentId) is not None:
-        segmentation.CreateBinaryLabelmapRepresentation()
-        segmentation.GetBinaryLabelmapRepresentation(segmentId, labelmap)
+    segmentation.CreateBinaryLabelmapRepresentation()
+    segmentation.GetBinaryLabelmapRepresentation(segmentId, labelmap)
     if labelmap.IsEmpty() or labelmap.GetPointData().GetScalars() is None:
-        return None
+        return np.zeros((1, 1, 1), bool), np.eye(4)
     matrix = vtk.vtkMatrix4x4()
     labelmap.GetImageToWorldMatrix(matrix)
     affine = slicer.util.arrayFromVTKMatrix(matrix)
@@ -90,34 +97,35 @@ def ownMask(segmentation: Node, segmentId: str) -> tuple[Mask, Vector] | None:
     return vtk_to_numpy(labelmap.GetPointData().GetScalars()).reshape(labelmap.GetDimensions()[::-1]) > 0, affine
 
 
-def segmentMask(segmentation: Node, segmentId: str, shape: tuple[int, ...], affine: Vector) -> Mask:
-    own = ownMask(segmentation, segmentId)
-    return onto_grid(*own, shape, affine) if own else np.zeros(shape, bool)
+def segmentNames(segmentation: Node) -> dict[str, str]:
+    segments = segmentation.GetSegmentation()
+    return {each: segments.GetSegment(each).GetName() for each in segments.GetSegmentIDs()}
 
 
-def segmentsDigest(segmentation: Node) -> str:
-    """Changes with any edit of any segment."""
-    digest = hashlib.sha256()
-    for segmentId in segmentation.GetSegmentation().GetSegmentIDs():
-        own = ownMask(segmentation, segmentId)
-        places = np.argwhere(own[0])[:, ::-1] @ own[1][:3, :3].T + own[1][:3, 3] if own else np.zeros(0)
-        digest.update(segmentId.encode() + f"{len(places)} {places.sum(0).round(1)}".encode())
-    return digest.hexdigest()
-
-
-def removeWithOwned(node: Node) -> None:
-    """Remove a node, with its display and all that it refers to in a role of ours."""
-    roles = [node.GetNthNodeReferenceRole(index) for index in range(node.GetNumberOfNodeReferenceRoles())]
-    owned = [
-        node.GetNthNodeReference(role, index)
-        for role in roles
-        if role.startswith("MouseSkullSeg.") or role in ("display", "storage")
-        for index in range(node.GetNumberOfNodeReferences(role))
+def segmentsOf(segmentation: Node) -> list[Drawn]:
+    segments = segmentation.GetSegmentation()
+    return [
+        Drawn(each, Segment(name, segments.GetSegment(each).GetColor(), "", ""), *ownMask(segmentation, each))
+        for each, name in segmentNames(segmentation).items()
     ]
-    slicer.mrmlScene.RemoveNode(node)
-    for each in owned:
-        if each and each.GetScene():
-            removeWithOwned(each)
+
+
+def referenced(node: Node, role: str) -> list[Node]:
+    found = (node.GetNthNodeReference(role, index) for index in range(node.GetNumberOfNodeReferences(role)))
+    return [each for each in found if each]
+
+
+def roles(node: Node) -> list[str]:
+    return [node.GetNthNodeReferenceRole(index) for index in range(node.GetNumberOfNodeReferenceRoles())]
+
+
+def remove(node: Node) -> None:
+    """Remove a node with its display and storage nodes, if it is still there."""
+    if node is not None and slicer.mrmlScene.IsNodePresent(node):
+        helpers = [*referenced(node, "display"), *referenced(node, "storage")]
+        slicer.mrmlScene.RemoveNode(node)
+        for each in helpers:
+            remove(each)
 
 
 def putSegment(segmentation: Node, segmentId: str | None, style: Segment, mask: Mask, affine: Vector) -> str:

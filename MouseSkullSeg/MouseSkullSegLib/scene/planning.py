@@ -18,11 +18,11 @@ from mouseskull.ultrasound.planning import Plan, plan
 from mouseskull.ultrasound.settings import PlanSettings
 from mouseskull.ultrasound.transducer import Transducer, read_transducer
 
-from . import display, nodes, results, tissues
+from . import animal, classes, display, nodes, results
 from .nodes import Node
+from .roles import ENTRY_MAP, PART, TABLE
 
-TABLE, PART, ENTRY_MAP = "MouseSkullSeg.PlanTable", "MouseSkullSeg.PlanPart", "MouseSkullSeg.EntryMap"
-INPUTS = "MouseSkullSeg.PlanInputs"
+INPUTS, SURROUNDINGS = "MouseSkullSeg.PlanInputs", "MouseSkullSeg.PlanSurroundings"
 PRESSURE_COLOURS = "vtkMRMLColorTableNodeFileInferno.txt"
 
 
@@ -46,11 +46,20 @@ def fingerprint(
     return hashlib.sha256(facts.encode() + result.labels.tobytes() + result.skull_fraction.tobytes()).hexdigest()
 
 
+def _surroundings(result: Result, segmentation: Node) -> str:
+    """What else a plan's answers depend on. It is kept apart, since scenes of release 1.0.0 do not have it."""
+    return f"{classes.digest(classes.current(segmentation, result))} {(result.scan.affine.round(3) + 0.0).tolist()}"
+
+
 def isStale(result: Result, segmentation: Node, points: Node, transducer: Transducer, settings: PlanSettings) -> bool:
     table = segmentation.GetNodeReference(TABLE)
-    return table is not None and table.GetAttribute(INPUTS) != fingerprint(
-        result, segmentation, points, transducer, settings
-    )
+    if table is None:
+        return False
+    if table.GetAttribute(INPUTS) != fingerprint(result, segmentation, points, transducer, settings):
+        return True
+    if table.GetAttribute(SURROUNDINGS) is None:
+        return classes.hasEdits(segmentation)
+    return bool(table.GetAttribute(SURROUNDINGS) != _surroundings(result, segmentation))
 
 
 def simulate(
@@ -66,7 +75,7 @@ def simulate(
     if not targets:
         raise InputError("There is no target; click Place target, then click in the brain.")
     inputs = fingerprint(result, segmentation, points, transducer, settings)
-    classes = tissues.current(segmentation, result)
+    tissues, surroundings = classes.current(segmentation, result), _surroundings(result, segmentation)
     plans: list[Plan] = []
 
     def report(share: float, text: str) -> None:
@@ -75,12 +84,16 @@ def simulate(
 
     for label, position in targets:
         try:
-            plans.append(plan(result, position, transducer, settings, tissues=classes, progress=report))
+            plans.append(plan(result, position, transducer, settings, tissues=tissues, progress=report))
         except InputError as error:
             raise InputError(f"{label}: {error}") from error
     nodes.requireInScene(segmentation)
     with nodes.noStrayNodes():
-        _show(segmentation, [label for label, _ in targets], plans).SetAttribute(INPUTS, inputs)
+        table = _show(segmentation, [label for label, _ in targets], plans)
+        table.SetAttribute(INPUTS, inputs)
+        table.SetAttribute(SURROUNDINGS, surroundings)
+    animal.adoptTargets(animal.volumeOf(segmentation), points)
+    animal.gather(animal.volumeOf(segmentation))
     return plans
 
 
@@ -101,16 +114,12 @@ def showEntryMap(segmentation: Node, transducer: Transducer, settings: PlanSetti
     surface = map_surface(result, transmission_map(result, transducer, settings), "Transmission")
     model = nodes.ownedNode(segmentation, ENTRY_MAP, "vtkMRMLModelNode", f"{segmentation.GetName()} transmission")
     display.showColoured(model, surface, "Transmission", (0.2, 1.0))
+    animal.gather(animal.volumeOf(segmentation))
     return model
 
 
 def _parts(table: Node) -> list[Node]:
-    found = (
-        [table.GetNthNodeReference(PART, index) for index in range(table.GetNumberOfNodeReferences(PART))]
-        if table
-        else []
-    )
-    return [part for part in found if part]
+    return nodes.referenced(table, PART) if table else []
 
 
 def _show(segmentation: Node, labels: list[str], plans: list[Plan]) -> Node:
@@ -132,7 +141,7 @@ def _show(segmentation: Node, labels: list[str], plans: list[Plan]) -> Node:
             _model(f"{label} transducer", bowl_surface(each), (0.5, 0.7, 0.9), 0.5),
         ]
     for node in earlier:
-        nodes.removeWithOwned(node)
+        nodes.remove(node)
     table.RemoveNodeReferenceIDs(PART)
     for part in parts:
         part.SetAndObserveTransformNodeID(segmentation.GetTransformNodeID())

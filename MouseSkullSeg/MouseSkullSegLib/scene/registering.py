@@ -11,11 +11,12 @@ from mouseskull import InputError, Scan
 from mouseskull.api.register import register
 from mouseskull.core.progress import Progress
 from mouseskull.registration.register import Registration
+from mouseskull.store.folder import explained
+from mouseskull.store.registrations import write_transform
 
-from . import nodes, results
+from . import animal, nodes, results
 from .nodes import Node
-
-TRANSFORM, REGIONS = "MouseSkullSeg.ToTemplate", "MouseSkullSeg.Regions"
+from .roles import REGIONS, TRANSFORM
 
 
 def registerTo(segmentation: Node, template: Node, labels: Node, kind: str, progress: Progress | None) -> Registration:
@@ -42,6 +43,7 @@ def registerTo(segmentation: Node, template: Node, labels: Node, kind: str, prog
             nodes.fillVolume(carried, done.labels.astype(np.int32), result.scan.affine)
             if labels.GetDisplayNode() and labels.GetDisplayNode().GetColorNodeID():
                 carried.GetDisplayNode().SetAndObserveColorNodeID(labels.GetDisplayNode().GetColorNodeID())
+    animal.gather(volume)
     return done
 
 
@@ -49,7 +51,8 @@ def _fill(node: Node, transform: sitk.Transform) -> None:
     """Through a file, so that Slicer's own reader deals with ITK's conventions."""
     with tempfile.TemporaryDirectory() as scratch:
         path = str(Path(scratch, "transform.h5"))
-        sitk.WriteTransform(transform, path)
+        with explained(Path(scratch)):
+            write_transform(transform, Path(path))
         storage = slicer.vtkMRMLTransformStorageNode()
         storage.SetFileName(path)
         if not storage.ReadData(node):

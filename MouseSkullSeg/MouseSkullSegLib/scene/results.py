@@ -1,77 +1,45 @@
-"""Keep a result in the scene: its two segments, and a record of all that segments cannot hold.
-
-The record is text in a hidden node, so it is saved with the scene however that is saved. Hidden
-volumes would be left out by the Save dialog.
-"""
-
-import base64
-import io
-import json
-from dataclasses import replace
-
-import numpy as np
-import slicer
+"""Keep a result in the scene, and give it back as the segments now have it."""
 
 from mouseskull import InputError, Result
-from mouseskull.core.arrays import Mask
-from mouseskull.core.segments import BRAIN_SEGMENT, SKULL_SEGMENT, Segment
-from mouseskull.store.report_file import from_report, to_report
+from mouseskull.core.segments import BRAIN_SEGMENT, SKULL_SEGMENT
+from mouseskull.head.corrections import find_parts, with_segments
 
-from . import nodes
+from . import animal, following, nodes, recognition, record
 from .nodes import Node
-
-SOURCE, RECORD = "MouseSkullSeg.Source", "MouseSkullSeg.Record"
-
-
-def recordOf(segmentation: Node) -> Node:
-    return segmentation.GetNodeReference(RECORD) if segmentation else None
+from .roles import MADE_FROM, RECORD
+from .watch import goingWith, watcher
 
 
 def sourceOf(segmentation: Node) -> Node:
-    return segmentation.GetNodeReference(SOURCE) if segmentation else None
+    return animal.volumeOf(segmentation) if isResult(segmentation) else None
+
+
+def isResult(segmentation: Node) -> bool:
+    known = recognition.recognise(segmentation)
+    watcher().watch(animal.volumeOf(segmentation))
+    return known
 
 
 def resultsOf(volume: Node) -> list[Node]:
-    return [
-        each for each in slicer.util.getNodesByClass("vtkMRMLSegmentationNode") if volume and sourceOf(each) is volume
-    ]
-
-
-def otherSegments(segmentation: Node, result: Result) -> tuple[tuple[Segment, Mask], ...]:
-    """The user's own segments, so that a result folder can hold them too."""
-    segments, ours = segmentation.GetSegmentation(), {segmentId(segmentation, name) for name in ("Brain", "Skull")}
-    return tuple(
-        (
-            Segment(segments.GetSegment(each).GetName(), segments.GetSegment(each).GetColor(), "", ""),
-            nodes.segmentMask(segmentation, each, result.labels.shape, result.scan.affine),
-        )
-        for each in segments.GetSegmentIDs()
-        if each not in ours
-    )
+    recognition.recogniseClones()
+    return animal.segmentationsOf(volume)
 
 
 def segmentId(segmentation: Node, name: str) -> str | None:
-    """The ID of our segment "Brain" or "Skull", whatever the user has renamed it to."""
-    record = recordOf(segmentation)
-    return str(record.GetParameter(name)) or None if record else None
-
-
-def putText(record: Node, key: str, data: bytes) -> None:
-    record.SetParameter(key, base64.b64encode(data).decode())
-
-
-def getText(record: Node, key: str) -> bytes:
-    return base64.b64decode(record.GetParameter(key))
+    """The ID of the segment that counts as "Brain" or "Skull"."""
+    own = record.of(segmentation)
+    return find_parts(nodes.segmentNames(segmentation), record.madeAs(own)).get(name) if own else None
 
 
 def checkOutput(segmentation: Node, volume: Node) -> None:
     """Refuse an output in which the user's other segments would move or be converted."""
     if segmentation is None:
         return
-    segments = segmentation.GetSegmentation()
-    others = set(segments.GetSegmentIDs()) - {segmentId(segmentation, name) for name in ("Brain", "Skull")}
+    isResult(segmentation)
+    following.follow(volume)
+    others = set(nodes.segmentNames(segmentation)) - {segmentId(segmentation, name) for name in ("Brain", "Skull")}
     moved = segmentation.GetTransformNodeID() != volume.GetTransformNodeID()
-    if others and (moved or segments.GetSourceRepresentationName() != nodes.LABELMAP):
+    if others and (moved or segmentation.GetSegmentation().GetSourceRepresentationName() != nodes.LABELMAP):
         raise InputError(
             f"{segmentation.GetName()} holds other segments under another transform or as surfaces;"
             " choose a new segmentation as the output."
@@ -79,77 +47,79 @@ def checkOutput(segmentation: Node, volume: Node) -> None:
 
 
 def store(result: Result, volume: Node, segmentation: Node = None) -> Node:
-    packed = io.BytesIO()
-    np.savez_compressed(
-        packed, labels=result.labels, fraction=result.skull_fraction, assumed=result.assumed, affine=result.scan.affine
-    )
-    report = json.dumps(to_report(result)).encode()
+    watcher().watch(volume)
+    recognition.recogniseClones()
+    following.follow(volume)
+    if segmentation is not None and animal.volumeOf(segmentation) not in (None, volume):
+        _dropWhatWasMade(segmentation)
     segmentation = segmentation or nodes.addNode("vtkMRMLSegmentationNode", f"{volume.GetName()} skull and brain")
     segmentation.GetSegmentation().SetSourceRepresentationName(nodes.LABELMAP)
     segmentation.CreateDefaultDisplayNodes()
     segmentation.SetAndObserveTransformNodeID(volume.GetTransformNodeID())
     segmentation.SetReferenceImageGeometryParameterFromVolumeNode(volume)
-    segmentation.SetNodeReferenceID(SOURCE, volume.GetID())
     # Slicer would convert each new segment to a stepped surface, which ours then replaces.
     segmentation.RemoveClosedSurfaceRepresentation()
-    record = nodes.ownedNode(segmentation, RECORD, "vtkMRMLScriptedModuleNode", "MouseSkullSeg record")
-    for style, mask in ((BRAIN_SEGMENT, result.brain), (SKULL_SEGMENT, result.skull)):
-        record.SetParameter(
-            style.name,
-            nodes.putSegment(segmentation, segmentId(segmentation, style.name), style, mask, result.scan.affine),
-        )
+    made = {
+        style.name: nodes.putSegment(segmentation, segmentId(segmentation, style.name), style, mask, result.scan.affine)
+        for style, mask in ((BRAIN_SEGMENT, result.brain), (SKULL_SEGMENT, result.skull))
+    }
     for style, mask in result.other_segments:
         nodes.putSegment(segmentation, None, style, mask, result.scan.affine)
-    putText(record, "Arrays", packed.getvalue())
-    putText(record, "Report", report)
+    record.write(segmentation, result, made)
+    recognition.tie(segmentation, volume)
     return segmentation
 
 
-def current(segmentation: Node) -> Result:
-    """The result with the user's corrections."""
-    record, volume = recordOf(segmentation), sourceOf(segmentation)
-    if record is None:
+def uncorrected(segmentation: Node) -> Result:
+    """As it was stored, once it is certain that it still lies on the scan that it was made from."""
+    if not isResult(segmentation):
         raise InputError("There is no MouseSkullSeg result here; choose a volume and click Apply first.")
+    volume = animal.volumeOf(segmentation)
     if volume is None:
         raise InputError(
             f"The volume of {segmentation.GetName()} is no longer in the scene; reopen the saved scene or result."
         )
-    scan, arrays = nodes.scanOf(volume), np.load(io.BytesIO(getText(record, "Arrays")))
-    labels = arrays["labels"]
-    if labels.shape != scan.voxels.shape or not (
-        np.allclose(arrays["affine"], scan.affine, atol=1e-4) or _sameGrid(segmentation, volume)
-    ):
+    following.follow(volume)
+    scan = nodes.scanOf(volume)
+    if not record.isOf(record.of(segmentation), scan):
         raise InputError(
-            f"{volume.GetName()} was moved or resampled since it was segmented; undo that, or click Apply again."
+            f"{volume.GetName()} was resampled or changed since it was segmented; load it again, or click Apply again."
         )
-    stored = from_report(json.loads(getText(record, "Report")), scan, labels, arrays["fraction"], arrays["assumed"])
-    brain, skull = (
-        nodes.segmentMask(segmentation, record.GetParameter(name), labels.shape, scan.affine)
-        for name in ("Brain", "Skull")
-    )
-    return replace(stored.with_edits(brain, skull), other_segments=otherSegments(segmentation, stored))
+    if segmentation.GetTransformNodeID() != volume.GetTransformNodeID():
+        raise InputError(
+            f"{segmentation.GetName()} lies under another transform than its scan; put it under the same one,"
+            " and apply or harden transforms on the scan, which takes the rest along."
+        )
+    return record.read(record.of(segmentation), scan)
+
+
+def current(segmentation: Node) -> Result:
+    """The result with the user's corrections."""
+    base = uncorrected(segmentation)
+    return with_segments(base, nodes.segmentsOf(segmentation), record.madeAs(record.of(segmentation)))
 
 
 def hasEdits(segmentation: Node) -> bool:
     """Does it hold manual work? Where that cannot be told, it is taken to."""
     try:
-        return recordOf(segmentation) is not None and current(segmentation).edited
+        return isResult(segmentation) and current(segmentation).edited
     except InputError:
         return True
 
 
 def hasSkullEdits(segmentation: Node) -> bool:
     """Was the skull changed, other than by painting brain over it?"""
-    result, record = current(segmentation), recordOf(segmentation)
-    stored = np.load(io.BytesIO(getText(record, "Arrays")))["labels"] == 2
-    return bool(((result.skull != stored) & ~result.brain).any()) or record.GetParameter("SkullEdited") == "true"
+    result, base = current(segmentation), uncorrected(segmentation)
+    expected = base.with_edits(result.brain, base.skull)
+    changed = (result.skull != expected.skull) | (abs(result.skull_fraction - expected.skull_fraction) > 1e-4)
+    return bool(changed.any()) or record.of(segmentation).GetParameter("SkullEdited") == "true"
 
 
-def _sameGrid(segmentation: Node, volume: Node) -> bool:
-    """True when one transform was hardened on both."""
-    geometry = segmentation.GetSegmentation().GetConversionParameter(
-        slicer.vtkSegmentationConverter.GetReferenceImageGeometryParameterName()
-    )
-    return bool(geometry) and np.allclose(
-        np.array(geometry.split(";")[:16], float), nodes.affineOf(volume).ravel(), atol=1e-4
-    )
+def _dropWhatWasMade(segmentation: Node) -> None:
+    """The output goes to another animal, which must not inherit this one's plans and tissues."""
+    for node in goingWith(segmentation):
+        if node is not record.of(segmentation):
+            nodes.remove(node)
+    for role in MADE_FROM:
+        if role != RECORD:
+            segmentation.RemoveNodeReferenceIDs(role)

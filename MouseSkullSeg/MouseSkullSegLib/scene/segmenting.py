@@ -2,12 +2,16 @@
 
 from dataclasses import replace
 from os import PathLike
+from pathlib import Path
 
 import mouseskull
 from mouseskull import InputError, Result, Settings
+from mouseskull.core.digest import digest
 from mouseskull.core.progress import Progress
+from mouseskull.store.folder import check_inputs
+from mouseskull.store.results import RESULT_FILES, is_result, read_result_with_image
 
-from . import display, nodes, results
+from . import animal, display, nodes, record, results
 from .nodes import Node
 
 
@@ -40,25 +44,38 @@ def recomputeSkull(segmentation: Node, settings: Settings, progress: Progress | 
         raise EditsWouldBeLost(segmentation)
     result = mouseskull.segment(before.scan, settings, brain=before.brain, progress=progress)
     nodes.requireInScene(segmentation)
-    if (results.current(segmentation).labels != before.labels).any():
+    if state(results.current(segmentation)) != state(before):
         raise InputError(
             "The segmentation was edited during the run, and was left as it is; recompute the skull again."
         )
     show(replace(result, edited=before.edited), results.sourceOf(segmentation), segmentation)
 
 
+def state(result: Result) -> str:
+    """Changes with any edit that an export would hold."""
+    names = [style.name for style, _ in result.other_segments]
+    return f"{names} {digest(result.labels, result.skull_fraction, *(mask for _, mask in result.other_segments))}"
+
+
+def export(segmentation: Node, folder: str | PathLike[str], overwrite: bool) -> Path:
+    result, source = results.current(segmentation), nodes.fileOf(results.sourceOf(segmentation))
+    # A result's own image is replaced by itself.
+    if source and not is_result(source.parent):
+        check_inputs(folder, RESULT_FILES, source)
+    return mouseskull.write_result(result, folder, overwrite=overwrite, surfaces=True)
+
+
 def show(result: Result, volume: Node, output: Node = None, skullEdited: bool = False) -> Node:
     with nodes.noStrayNodes():
         segmentation = results.store(result, volume, output)
-        results.recordOf(segmentation).SetParameter("SkullEdited", "true" if skullEdited else "false")
+        record.of(segmentation).SetParameter("SkullEdited", "true" if skullEdited else "false")
         display.updateSurfaces(segmentation, result)
         display.showThickness(segmentation, True)
+        animal.gather(volume)
     return segmentation
 
 
 def loadResult(folder: str | PathLike[str]) -> Node:
-    from mouseskull.store.results import read_result_with_image
-
     result = read_result_with_image(folder)
     with nodes.noStrayNodes():
         return show(result, nodes.addScan(result.scan), skullEdited=result.edited)

@@ -16,6 +16,10 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--overwrite", action="store_true", help="segment again what is done, unless it was corrected")
     parser.add_argument("--workers", type=int, metavar="N", help="by default one for each core, up to eight")
     add_settings(parser)
+    parser.set_defaults(
+        interrupted="Interrupted; the scans that were finished have their new results, and the others their old ones"
+        " or none, so run it again to complete them and summary.csv."
+    )
 
 
 def run(options: Namespace) -> int:

@@ -18,7 +18,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> None:
     from ..evaluation.scores import score
     from ..report.summary import score_lines
-    from ..store.evaluations import write_evaluation
+    from ..store.evaluations import EVALUATION_FILES, write_evaluation
+    from ..store.folder import check_inputs
     from ..store.references import read_reference
     from ..store.results import read_result
 
@@ -26,5 +27,6 @@ def run(options: Namespace) -> None:
     reference = read_reference(options.reference, result.scan, options.brain_labels, options.skull_labels)
     scores = score(result, reference)
     if options.output:
+        check_inputs(options.output, EVALUATION_FILES, options.reference)
         write_evaluation(result, reference, scores, options.output, options.overwrite)
     say(score_lines(scores))

@@ -15,6 +15,7 @@ from ..core.settings import AXES
 from . import batch, demo, evaluate, medium, plan, register, segment, tissues, train, tune
 
 COMMANDS = (segment, plan, medium, tissues, register, batch, evaluate, tune, train, demo)
+INTERRUPTED = "Interrupted; the output is as it was, or else written whole."
 
 
 class Parser(argparse.ArgumentParser):
@@ -48,6 +49,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None and threading.current_thread() is threading.main_thread():
         # A polite kill then tidies up as Ctrl-C does.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
+    options = None
     try:
         options = build_parser().parse_args(_join_axes(sys.argv[1:] if arguments is None else arguments))
         return int(options.run(options) or 0)
@@ -55,7 +57,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(f"mouseskull: {' '.join(str(error).splitlines())}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
-        print("mouseskull: Interrupted; earlier results are unchanged.", file=sys.stderr)
+        print(f"mouseskull: {getattr(options, 'interrupted', INTERRUPTED)}", file=sys.stderr)
         return 130
     except Exception:
         traceback.print_exc()

@@ -38,6 +38,7 @@ def run(options: Namespace) -> None:
     from ..store.plans import PLAN_FILES, write_plan
     from ..store.results import read_result
     from ..store.tissue_files import stored_tissues
+    from ..ultrasound.figures import about_tissues
     from ..ultrasound.planning import plan
     from ..ultrasound.settings import PlanSettings
     from ..ultrasound.transducer import read_transducer
@@ -56,9 +57,11 @@ def run(options: Namespace) -> None:
     transducer = read_transducer(options.transducer)
     check_folder(options.output, PLAN_FILES, options.overwrite)
     result = read_result(options.result)
-    tissues = stored_tissues(result, options.result, options.tissues)
+    tissues, tissue_warnings = stored_tissues(result, options.result, options.tissues)
     with shown_progress(options) as progress:
         planned = plan(result, options.target, transducer, settings, tissues=tissues, progress=progress)
+        warnings = planned.answers["warnings"]
+        warnings += [text for text in about_tissues(tissue_warnings) if text not in warnings]
         write_plan(planned, options.output, overwrite=options.overwrite)
     answers = planned.answers
     rows = [f"{name:26}{value}" for name, value in plan_rows(answers)]

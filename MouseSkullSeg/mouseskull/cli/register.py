@@ -23,10 +23,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> None:
     from ..api.register import register
     from ..report.summary import registration_lines
-    from ..store.folder import check_folder
+    from ..store.folder import check_folder, check_inputs
     from ..store.registrations import REGISTRATION_FILES, write_registration
     from ..store.results import read_result_with_image
 
+    check_inputs(options.output, REGISTRATION_FILES, options.template, options.labels)
     check_folder(options.output, REGISTRATION_FILES, options.overwrite)
     result = read_result_with_image(options.result)
     with shown_progress(options) as progress:

@@ -22,10 +22,11 @@ def run(options: Namespace) -> None:
     from ..api.segment import segment
     from ..read.scans import read_scan
     from ..report.summary import summary_lines
-    from ..store.folder import check_folder
-    from ..store.results import RESULT_FILES, write_result
+    from ..store.folder import check_folder, check_inputs
+    from ..store.results import IMAGE, RESULT_FILES, write_result
 
     settings = settings_from(options)
+    check_inputs(options.output, RESULT_FILES, options.input, *(Path(atlas, IMAGE) for atlas in settings.atlases))
     check_folder(options.output, RESULT_FILES, options.overwrite)
     scan = read_scan(options.input, series=options.series, volume=options.volume)
     with shown_progress(options) as progress:

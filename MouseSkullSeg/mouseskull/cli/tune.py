@@ -21,11 +21,12 @@ def run(options: Namespace) -> None:
     from ..evaluation.tuning import BRAIN_RADII_MM, tune
     from ..read.toml_files import as_toml, read_settings
     from ..report.score_maps import draw_score_maps
-    from ..store.folder import check_folder, whole_folder
+    from ..store.folder import check_folder, check_inputs, whole_folder
     from ..store.report_file import write_json
     from ..store.results import read_result_with_image
 
     start = read_settings(options.settings) if options.settings else Settings()
+    check_inputs(options.output, TUNING_FILES, options.settings)
     check_folder(options.output, TUNING_FILES, options.overwrite)
     with shown_progress(options) as progress:
         tuning = tune(

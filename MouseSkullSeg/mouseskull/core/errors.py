@@ -11,3 +11,7 @@ class Cancelled(Exception):
 
 def missing_extra(task: str, extra: str) -> InputError:
     return InputError(f'{task} needs the `{extra}` extra; run `pip install ".[{extra}]"` in the MouseSkullSeg folder.')
+
+
+class LaterFormat(InputError):
+    """A file from a later release, which must be neither read nor taken for damaged."""

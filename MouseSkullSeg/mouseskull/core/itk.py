@@ -39,15 +39,6 @@ def affine_of(image: sitk.Image | sitk.ImageFileReader) -> Vector:
     return LPS @ lps
 
 
-def onto_grid(voxels: NDArray[Any], affine: Vector, shape: tuple[int, ...], onto: Vector) -> NDArray[Any]:
-    """Labels on another grid, by the nearest voxel."""
-    if voxels.shape == shape and np.allclose(affine, onto, atol=1e-4 * np.abs(onto[:3, :3]).max()):
-        return voxels
-    like = to_itk(np.zeros(shape, np.uint8), onto)
-    moved = sitk.Resample(to_itk(voxels, affine), like, sitk.Transform(), sitk.sitkNearestNeighbor)
-    return np.asarray(sitk.GetArrayFromImage(moved), voxels.dtype)
-
-
 @contextmanager
 def lenient_itk() -> Iterator[None]:
     """Let ITK open NIfTI files with slightly skewed axes, and keep its warnings off the terminal."""

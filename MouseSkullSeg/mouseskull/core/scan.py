@@ -1,10 +1,13 @@
 """A volume and its place in space."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 
 from .arrays import Image, Spacing, Vector
+from .digest import digest
 from .errors import InputError
 
 MAX_VOXELS = 2**27
@@ -20,6 +23,13 @@ class Scan:
     notes: tuple[str, ...] = ()
     """What was chosen while reading, such as the series."""
     warnings: tuple[str, ...] = ()
+    source: Path | None = None
+    """The volume file that it was read from, which no result may replace. Not part of the stable interface."""
+
+    @cached_property
+    def content(self) -> str:
+        """A digest of the voxels, which neither a new name nor storing them in a result changes."""
+        return digest(np.nan_to_num(self.voxels.astype(np.float32), posinf=0, neginf=0) + np.float32(0))
 
     @property
     def header_spacing(self) -> Spacing:
@@ -34,3 +44,9 @@ def check_size(count: int, name: str) -> None:
         raise InputError(
             f"{name} has {count:,} voxels, more than the limit of {MAX_VOXELS:,}; crop it to the head or downsample it."
         )
+
+
+def same_grid(first: Scan, second: Scan) -> bool:
+    """Within the rounding of a file's header."""
+    tolerance = 0.02 * min(first.header_spacing)
+    return first.voxels.shape == second.voxels.shape and np.allclose(first.affine, second.affine, 1e-3, tolerance)

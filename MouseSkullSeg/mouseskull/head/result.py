@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,8 +17,27 @@ from .continuous import ContinuousHead, make_continuous
 from .measure import measure
 from .plausibility import implausible, is_cut
 from .roof import Roof, find_roof
+from .thin_bone import beside, lost_with
 
 BRAIN, SKULL = 1, 2
+
+
+def labels_of(brain: Mask, skull: Mask) -> Labels:
+    return np.select([skull, brain], [np.uint8(SKULL), np.uint8(BRAIN)], np.uint8(0))
+
+
+class Overwritten(NamedTuple):
+    """A segment of the user's that took the place of Brain or Skull when it was painted."""
+
+    by: str
+    part: str
+    volume_mm3: float
+
+    def __str__(self) -> str:
+        return (
+            f'Painting "{self.by}" has erased {self.volume_mm3:.1f} mm³ of {self.part}, which changes the figures and'
+            f" plans; undo it, or add it to {self.part} again, and allow overlap in the editor's masking options."
+        )
 
 
 @dataclass(frozen=True)
@@ -49,6 +69,9 @@ class Result:
     edited: bool = False
     other_segments: tuple[tuple[Segment, Mask], ...] = ()
     """The user's own, which are only carried along."""
+    overwritten: tuple[Overwritten, ...] = ()
+    edit_warnings: tuple[str, ...] = ()
+    """About how the corrections were read."""
     timings: Mapping[str, float] = field(default_factory=dict)
     intermediates: Mapping[str, Image | Mask] = field(default_factory=dict)
 
@@ -71,7 +94,7 @@ class Result:
         """The warnings that bear on whether the result can be trusted."""
         upright = self.frame.upright
         found = implausible(upright(self.scan.voxels), upright(self.labels), self.roof, self.measurements)
-        return (*self.method_warnings, *found)
+        return (*self.edit_warnings, *map(str, self.overwritten), *self.method_warnings, *found)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -81,12 +104,12 @@ class Result:
         return (*self.doubts, partial, *self.input_warnings)
 
     def with_edits(self, brain: Mask, skull: Mask) -> "Result":
-        """Follow corrections: changed voxels become all bone or none, and the rest keep their fractions.
+        """Follow corrections. Painted voxels become all bone; erased ones lose theirs, and their soft edges too.
 
         Parameters
         ----------
         brain, skull
-            The corrected masks on the scan's grid, indexed [k, j, i].
+            The corrected masks on the scan's grid, indexed [k, j, i]. Where they overlap, the painted one wins.
 
         Returns
         -------
@@ -103,14 +126,30 @@ class Result:
             raise InputError(
                 f"The masks are not shaped {self.labels.shape} like the scan; resample them onto its grid."
             )
-        # Where the two overlap, the one that was painted there wins.
-        labels = np.where(skull & ~(brain & self.skull), SKULL, brain * BRAIN).astype(np.uint8)
-        changed = labels != self.labels
-        if not changed.any():
+        return self.with_shares(brain.astype(np.float32), skull.astype(np.float32))
+
+    def with_shares(self, brain: Image, skull: Image) -> "Result":
+        """As `with_edits`, from the share of each voxel that a segment fills. Not part of the stable interface."""
+        if (brain == self.brain).all() and (skull == self.skull).all():
             return self
-        overridden = changed & ~((labels == 0) & self.brain)
-        fraction = np.where(overridden, labels == SKULL, self.skull_fraction).astype(np.float32)
-        return replace(self, labels=labels, skull_fraction=fraction, assumed=self.assumed & ~overridden, edited=True)
+        upright, spacing = self.frame.upright, self.frame.spacing
+        was_brain, was_skull, is_brain = upright(self.brain), upright(self.skull), upright(brain > 0.5)
+        share = upright(np.where(self.skull, np.minimum(skull, 1 - brain), skull))
+        lost = lost_with(np.where(was_skull, 1 - share, 0), was_skull, spacing)
+        lost[is_brain & ~was_brain & ~was_skull] = 1
+        kept, drawn = upright(self.skull_fraction) * (1 - lost), np.where(was_skull, 0, share)
+        fraction = np.maximum(kept, drawn).astype(np.float32)
+
+        is_skull = (share == 1) | (fraction >= 0.5) & (share > 0)
+        # What was drawn finer than the voxels must not vanish from the segment.
+        is_skull |= (share > 0) & ~beside(is_skull, spacing)
+        return replace(
+            self,
+            labels=self.frame.stored(labels_of(is_brain, is_skull)),
+            skull_fraction=self.frame.stored(fraction),
+            assumed=self.assumed & self.frame.stored(kept > drawn),
+            edited=True,
+        )
 
     @cached_property
     def roof(self) -> Roof:

@@ -135,4 +135,4 @@ def _read_zip(path: Path, wanted: str | None, volume: int | None) -> Scan:
             raise InputError(
                 f"{path.name} is truncated, damaged or encrypted; copy it again, or unpack it yourself."
             ) from error
-        return replace(_read_folder(folder, path.name, wanted, volume), name=path.name)
+        return replace(_read_folder(folder, path.name, wanted, volume), name=path.name, source=None)

@@ -64,7 +64,7 @@ def read_volume_file(path: Path, volume: int | None = None) -> Scan:
     if facts.get("nifti_sform_corrected", facts.get("ITK_sform_corrected")) == "YES":
         # ITK's own straightening of skewed axes can turn them by any angle.
         affine[:3] = _sform(facts) * UNITS_MM.get(int(facts.get("xyzt_units", 0)) % 8, 1.0)
-    return Scan(voxels, affine, path.name, notes + _form_notes(facts))
+    return Scan(voxels, affine, path.name, notes + _form_notes(facts), source=path.resolve())
 
 
 def _check_nifti_length(path: Path, facts: dict[str, str], count: int) -> None:

@@ -65,7 +65,9 @@ def plan_rows(answers: Mapping[str, Any]) -> list[tuple[str, str]]:
     if unsteered := answers.get("unsteered_water_pressure_to_set_mpa"):
         rows.insert(2, ("The same drive, unsteered", f"{unsteered:.3f} MPa in water"))
     if shares := answers.get("focus_tissue_shares"):
-        rows.append(("Focus lies in", ", ".join(f"{share:.0%} {name}" for name, share in shares.items())))
+        doubted = any(text.startswith("Tissues:") for text in answers["warnings"])
+        spelt = ", ".join(f"{share:.0%} {name}" for name, share in shares.items())
+        rows.append(("Focus lies in", f"{spelt} (doubtful)" if doubted else spelt))
     if tilt := answers.get("best_tilt"):
         angles = f"{tilt['tilt_rostral_degrees']:.0f}° to the nose, {tilt['tilt_right_degrees']:.0f}° to the right"
         rows.append(("Best tilt", f"{angles}: transmission {tilt['transmission']:.2f}"))

@@ -15,7 +15,8 @@ from ..core.scan import Scan
 from ..core.settings import Settings
 from ..core.signal import MIN_SLICES, usable_signal
 from ..head.plausibility import doubtful_slices
-from ..head.result import BRAIN, SKULL, Result, SliceToCheck
+from ..head.result import Result, SliceToCheck, labels_of
+from ..head.thin_bone import beside, skull_segment
 from .found import Found, Method
 from .frame.detect import find_frame
 from .stripped import refuse_stripped
@@ -54,12 +55,14 @@ def segment_scan(
     refuse_stripped(scan.name, image, found.brain, frame.spacing)
 
     with stages("Measuring", 1.0):
+        skull = skull_segment(found.bone, found.brain, frame.spacing)
+        found.bone = np.where(beside(skull, frame.spacing), found.bone, 0)
         result = Result(
             scan,
             frame,
-            frame.stored(np.where(found.bone >= 0.5, SKULL, found.brain * BRAIN).astype(np.uint8)),
+            frame.stored(labels_of(found.brain, skull)),
             frame.stored(found.bone),
-            frame.stored(found.assumed),
+            frame.stored(found.assumed & (found.bone > 0)),
             settings,
             notes=(*scan.notes, *finding.notes),
             input_warnings=(*finding.warnings, *value_warnings),
@@ -93,7 +96,7 @@ def _run_method(
 def _from_atlases(
     image: Image, frame: Frame, near: Mask, atlases: Sequence[Result], settings: Settings, stages: Stages
 ) -> Found:
-    from .atlas.method import Atlas, atlas_brain
+    from .atlas.method import LARGEST_DIFFERENCE_MM3, Atlas, atlas_brain, gross_difference_mm3
 
     with stages("Registering the atlases", 0.7) as tick:
         brain, core = atlas_brain(image, frame.spacing, near, [Atlas.of(each) for each in atlases], tick)
@@ -103,6 +106,13 @@ def _from_atlases(
     in_plane = tuple({0, 1, 2} - {thick_axis(frame.spacing)})
     not_skipped = found.brain.any(in_plane, keepdims=True)
     found.brain = brain & not_skipped & (found.bone < 0.5)
+    # Atlases of another contrast can cut cleanly through the cortex, and nothing else would show it.
+    second = _run_method(image, frame, near, None, replace(settings, method="auto"), Stages()).brain
+    if (apart := gross_difference_mm3(found.brain, second, frame.spacing)) > LARGEST_DIFFERENCE_MM3:
+        found.doubts.append(
+            f"The atlases' brain and the network's are far apart over {apart:.0f} mm³; check its outline, and use"
+            " atlases of this scan's contrast and coverage."
+        )
     return found
 
 

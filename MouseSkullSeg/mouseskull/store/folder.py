@@ -11,6 +11,7 @@ from os import PathLike
 from pathlib import Path
 
 from ..core.errors import InputError
+from .lock import locked
 
 PARTIAL, EARLIER = ".partial-", ".mouseskull-earlier"
 
@@ -22,17 +23,29 @@ class ResultsExist(InputError):
 def check_folder(folder: str | PathLike[str], names: Collection[str], overwrite: bool) -> None:
     """Fail before the work, rather than after it, if `names` cannot be written there."""
     folder = Path(folder)
-    with _explained(folder):
+    with explained(folder):
         restore_earlier(folder)
         existing = next(path for path in (folder.resolve(), *folder.resolve().parents) if path.exists())
         if not existing.is_dir():
             raise InputError(f"{existing} is a file, not a folder; choose another place for the results.")
         if not os.access(existing, os.W_OK | os.X_OK):
             raise InputError(f"{existing} is read-only; choose another place for the results.")
-        if not overwrite and any((folder / name).exists() for name in names):
-            raise ResultsExist(
-                f"{folder} already holds results, perhaps corrected ones; choose another folder, or use --overwrite."
-            )
+        _refuse_existing(folder, names, overwrite)
+
+
+def _refuse_existing(folder: Path, names: Collection[str], overwrite: bool) -> None:
+    if not overwrite and any((folder / name).exists() for name in names):
+        raise ResultsExist(
+            f"{folder} already holds results, perhaps corrected ones; choose another folder, or use --overwrite."
+        )
+
+
+def check_inputs(folder: str | PathLike[str], names: Collection[str], *inputs: str | PathLike[str] | None) -> None:
+    """Refuse to write `names` over any of the files that they are made from."""
+    outputs = [path for name in names if (path := Path(folder, name)).exists()]
+    for source in (Path(each).resolve() for each in inputs if each and Path(each).exists()):
+        if any(output.samefile(place) for output in outputs for place in (source, *source.parents)):
+            raise InputError(f"Writing to {folder} would replace the input {source.name}; choose another folder.")
 
 
 @contextmanager
@@ -43,7 +56,9 @@ def whole_folder(folder: str | PathLike[str], names: Collection[str], overwrite:
     """
     check_folder(folder, names, overwrite)
     target = Path(folder).resolve()
-    with _explained(target):
+    with explained(target), locked(target):
+        _restore(target)
+        _refuse_existing(Path(folder), names, overwrite)
         shared = target.exists() and (
             any(entry.name not in names and PARTIAL not in entry.name for entry in target.iterdir())
             or Path.cwd().is_relative_to(target)
@@ -59,7 +74,6 @@ def whole_folder(folder: str | PathLike[str], names: Collection[str], overwrite:
             staging.mkdir()
             yield staging
             _flush(staging)
-            check_folder(folder, names, overwrite)
             if not target.exists():
                 staging.rename(target)
             elif shared or not _exchange(staging, target):
@@ -69,7 +83,13 @@ def whole_folder(folder: str | PathLike[str], names: Collection[str], overwrite:
 
 
 def restore_earlier(folder: Path) -> None:
-    """Undo a replacement that was stopped between two files."""
+    """Undo a replacement that was stopped between two files. One that is still going on is waited for."""
+    if (folder / EARLIER).is_dir():
+        with explained(folder), locked(folder):
+            _restore(folder)
+
+
+def _restore(folder: Path) -> None:
     earlier = folder / EARLIER
     if not earlier.is_dir():
         return
@@ -99,7 +119,7 @@ def _move_files(staging: Path, target: Path, names: list[str]) -> None:
             (staging / name).rename(target / name)
         earlier.rename(staging / "replaced")
     finally:
-        restore_earlier(target)
+        _restore(target)
 
 
 def _exchange(first: Path, second: Path) -> bool:
@@ -129,7 +149,7 @@ def _remove(path: Path) -> None:
 
 
 @contextmanager
-def _explained(folder: Path) -> Iterator[None]:
+def explained(folder: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:

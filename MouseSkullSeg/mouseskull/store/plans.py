@@ -1,5 +1,7 @@
 """The folders of a plan and of an exported medium."""
 
+import shutil
+from collections.abc import Sequence
 from dataclasses import asdict
 from os import PathLike
 from pathlib import Path
@@ -43,15 +45,35 @@ def write_plan(plan: Plan, folder: str | PathLike[str], *, overwrite: bool = Fal
     InputError
         If the folder holds such results already, or cannot be written. Nothing has changed then.
     """
-    facts = {"format": 1, "version": __version__, "scan": plan.result.scan.name, **plan.answers}
-    with whole_folder(folder, PLAN_FILES, overwrite) as staging:
-        write_json(
-            staging / "plan.json", facts | {"transducer": asdict(plan.transducer), "settings": asdict(plan.settings)}
-        )
-        write_volume(staging / "pressure.nii.gz", plan.pressure_mpa, plan.affine)
-        write_volume(staging / "transmission_map.nii.gz", plan.transmission_map, plan.result.scan.affine)
-        draw_plan(plan).save(staging / "plan.png", compress_level=2)
+    return write_plans([plan], folder, overwrite=overwrite)
+
+
+def write_plans(plans: Sequence[Plan], folder: str | PathLike[str], *, overwrite: bool = False) -> Path:
+    """One plan in the folder itself, or each of several in a folder below it, in place of all that were there."""
+    places = [f"target_{number}" for number in range(1, len(plans) + 1)] if len(plans) > 1 else []
+    earlier = [
+        each
+        for each in Path(folder).glob("target_[0-9]*")
+        if each.is_dir() and (each.name in places or (each / PLAN_FILES[0]).exists())
+    ]
+    names = dict.fromkeys([*PLAN_FILES, *places, *(each.name for each in earlier)])
+    with whole_folder(folder, names, overwrite) as staging:
+        for each in earlier:
+            if any(path.name not in PLAN_FILES for path in each.iterdir()):
+                # The user's own files stay.
+                shutil.copytree(each, staging / each.name, True, shutil.ignore_patterns(*PLAN_FILES))
+        for plan, place in zip(plans, places or ["."], strict=True):
+            _write(plan, staging / place)
     return Path(folder)
+
+
+def _write(plan: Plan, folder: Path) -> None:
+    folder.mkdir(exist_ok=True)
+    facts = {"format": 1, "version": __version__, "scan": plan.result.scan.name, **plan.answers}
+    write_json(folder / "plan.json", facts | {"transducer": asdict(plan.transducer), "settings": asdict(plan.settings)})
+    write_volume(folder / "pressure.nii.gz", plan.pressure_mpa, plan.affine)
+    write_volume(folder / "transmission_map.nii.gz", plan.transmission_map, plan.result.scan.affine)
+    draw_plan(plan).save(folder / "plan.png", compress_level=2)
 
 
 def write_medium(

@@ -10,6 +10,7 @@ from ..core.arrays import Image
 from ..core.errors import InputError
 from ..core.scan import Scan
 from ..evaluation.reference import Reference, share_on
+from ..head.corrections import parts_among
 from ..head.result import Result
 from ..read.volume_files import read_volume_file, volume_suffix
 from .results import is_result, read_result
@@ -61,9 +62,11 @@ def _from_labels(
 ) -> dict[str, Image]:
     labels = read_volume_file(path)
     if brain_labels is None and skull_labels is None and path.name.lower().endswith(".nrrd"):
-        named, others = read_segments(path, labels.voxels.shape, labels.affine)
-        if named or others:
-            return {name: share_on(scan, named[name], labels.affine) for name in named}
+        segments = read_segments(path)
+        if segments:
+            return {
+                part.lower(): share_on(scan, each.mask, each.affine) for part, each in parts_among(segments).items()
+            }
     present = np.unique(labels.voxels[labels.voxels != 0]).tolist()
     listing = ", ".join(f"{value:g}" for value in present[:8])
     if len(present) > 8:

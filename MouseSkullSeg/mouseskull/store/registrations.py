@@ -1,5 +1,6 @@
 """The folder of a registration."""
 
+import errno
 import shutil
 import tempfile
 from os import PathLike
@@ -14,6 +15,7 @@ from .folder import whole_folder
 from .report_file import write_json
 from .volume_file import write_volume
 
+HEADER_ROOM = 2**16
 REGISTRATION_FILES = ("registration.json", "transform.h5", "registered.nii.gz", "regions.nii.gz", "regions.png")
 
 
@@ -41,9 +43,8 @@ def write_registration(registration: Registration, folder: str | PathLike[str], 
     """
     result, facts = registration.result, {"format": 1, "version": __version__, **registration.figures}
     facts |= {"scan_to_template_ras": registration.matrix.tolist(), "warnings": list(registration.warnings)}
-    with whole_folder(folder, REGISTRATION_FILES, overwrite) as staging, tempfile.TemporaryDirectory() as scratch:
-        sitk.WriteTransform(registration.transform, str(Path(scratch, "transform.h5")))
-        shutil.copyfile(Path(scratch, "transform.h5"), staging / "transform.h5")
+    with whole_folder(folder, REGISTRATION_FILES, overwrite) as staging:
+        write_transform(registration.transform, staging / "transform.h5")
         write_volume(staging / "registered.nii.gz", registration.registered.voxels, registration.registered.affine)
         if registration.labels is not None:
             write_volume(staging / "regions.nii.gz", registration.labels, result.scan.affine)
@@ -51,8 +52,21 @@ def write_registration(registration: Registration, folder: str | PathLike[str], 
                 [("Borders of the regions", (255, 225, 60))],
                 f"{result.scan.name[:80]}: the template's regions",
             )
-            draw_regions(result, result.scan.voxels, registration.labels, legend, title, filled=False).save(
-                staging / "regions.png"
-            )
+            draw_regions(
+                result, result.scan.voxels, registration.labels, legend, title, False, registration.warnings
+            ).save(staging / "regions.png")
         write_json(staging / "registration.json", facts)
     return Path(folder)
+
+
+def write_transform(transform: sitk.Transform, path: Path) -> None:
+    """By way of a scratch folder, as volumes are written."""
+    with tempfile.TemporaryDirectory() as scratch:
+        plain = Path(scratch, "transform.h5")
+        # HDF5 takes the whole process down when a write fails, so the room for it is claimed first.
+        plain.write_bytes(bytes(HEADER_ROOM + 9 * transform.GetNumberOfParameters()))
+        try:
+            sitk.WriteTransform(transform, str(plain))
+        except RuntimeError as error:
+            raise OSError(errno.ENOSPC, f"No space left in the temporary folder {tempfile.gettempdir()}") from error
+        shutil.copyfile(plain, path)

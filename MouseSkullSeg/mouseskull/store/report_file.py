@@ -2,19 +2,22 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
 from pathlib import Path
 from typing import Any
 
 from .. import __version__
 from ..core.arrays import Image, Labels, Mask
-from ..core.errors import InputError
+from ..core.digest import digest
+from ..core.errors import InputError, LaterFormat
 from ..core.frame import Frame
 from ..core.scan import Scan
 from ..core.settings import AXES, Settings
-from ..head.result import Result, SliceToCheck
+from ..head.result import Overwritten, Result, SliceToCheck
+from ..head.thin_bone import beside
 
 FORMAT = 1
+LABELS_DIGEST = "labels_sha256"
 
 
 def to_report(result: Result) -> dict[str, Any]:
@@ -31,6 +34,8 @@ def to_report(result: Result) -> dict[str, Any]:
         "notes": list(result.notes),
         "slices_to_check": [asdict(entry) for entry in result.slices_to_check],
         "edited": result.edited,
+        "overwritten": [entry._asdict() for entry in result.overwritten],
+        LABELS_DIGEST: digest(result.labels.astype("uint8")),
         "settings": asdict(result.settings),
         "timings": {stage: round(seconds, 3) for stage, seconds in result.timings.items()},
     }
@@ -39,10 +44,7 @@ def to_report(result: Result) -> dict[str, Any]:
 def from_report(report: Mapping[str, Any], scan: Scan, labels: Labels, fraction: Image, assumed: Mask) -> Result:
     """Only `format` and `frame` are needed."""
     try:
-        if report["format"] != FORMAT:
-            raise InputError(
-                f"This result has format {report['format']}, which this version cannot read; update MouseSkullSeg."
-            )
+        check_format(report["format"], FORMAT, "This result")
         dorsal, rostral = report["frame"]["dorsal"], report["frame"]["rostral"]
         i, j, k = map(float, report["frame"]["spacing_mm"])
         if (
@@ -53,7 +55,7 @@ def from_report(report: Mapping[str, Any], scan: Scan, labels: Labels, fraction:
         ):
             raise ValueError(report["frame"])
         known = {entry.name for entry in fields(Settings)}
-        return Result(
+        result = Result(
             scan,
             Frame.of(dorsal, rostral, (i, j, k), scan.affine),
             labels,
@@ -68,12 +70,27 @@ def from_report(report: Mapping[str, Any], scan: Scan, labels: Labels, fraction:
                 for entry in report.get("slices_to_check", ())
             ),
             edited=bool(report.get("edited")),
+            overwritten=tuple(Overwritten(**entry) for entry in report.get("overwritten", ())),
             timings=report.get("timings", {}),
         )
     except InputError:
         raise
     except (KeyError, TypeError, ValueError, AttributeError) as error:
         raise InputError("The result's report has no valid `format` and `frame`; segment the scan again.") from error
+    return _without_leftovers(result) if result.edited and LABELS_DIGEST not in report else result
+
+
+def _without_leftovers(result: Result) -> Result:
+    """Release 1.0.0 kept the soft edges of erased bone, which no segment shows and plans would go through."""
+    shown = result.frame.stored(beside(result.frame.upright(result.skull), result.frame.spacing))
+    return replace(result, skull_fraction=result.skull_fraction * shown, assumed=result.assumed & shown)
+
+
+def check_format(number: object, newest: int, what: str) -> None:
+    if isinstance(number, int) and number > newest:
+        raise LaterFormat(f"{what} has format {number}, which this version cannot read; update MouseSkullSeg.")
+    if number not in range(1, newest + 1):
+        raise InputError(f"{what} has no valid `format`; restore it, or make it again.")
 
 
 def write_json(path: Path, facts: Mapping[str, Any]) -> None:

@@ -4,18 +4,21 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ..core.arrays import Image
 from ..core.errors import InputError
-from ..core.scan import Scan
+from ..core.scan import Scan, same_grid
 from ..core.segments import BRAIN_SEGMENT, SKULL_SEGMENT
-from ..head.result import Result
+from ..head.corrections import parts_among
+from ..head.result import BRAIN, SKULL, Result, labels_of
 from ..read.scans import read_scan
 from ..read.volume_files import read_volume_file
 from ..report.qc import draw_qc
-from .folder import restore_earlier, whole_folder
+from .edited_files import follow_edited_file
+from .folder import check_inputs, restore_earlier, whole_folder
 from .report_file import from_report, read_json, to_report, write_json
 from .segmentation_file import read_segments, write_segmentation
 from .volume_file import write_volume
@@ -60,8 +63,10 @@ def write_result(
     Raises
     ------
     InputError
-        If the folder holds such results already, or cannot be written. Nothing has changed then.
+        If the folder holds such results already, holds the scan's own file, or cannot be written.
+        Nothing has changed then.
     """
+    check_inputs(folder, RESULT_FILES, result.scan.source)
     affine, report = result.scan.affine, to_report(result)
     volumes = {
         IMAGE: result.scan.voxels,
@@ -92,12 +97,17 @@ def write_result(
     return Path(folder)
 
 
+def holds_results(folder: Path) -> bool:
+    """Any of a result's files, even if they make no whole."""
+    return any((folder / name).exists() for name in RESULT_FILES)
+
+
 def is_result(folder: Path) -> bool:
     return (folder / REPORT).is_file() and (folder / LABELS).is_file()
 
 
 def read_result(folder: str | PathLike[str]) -> Result:
-    """Open a result folder. Corrections saved in its segmentation.seg.nrrd win over its other files.
+    """Open a result folder. Corrections saved in its segmentation.seg.nrrd or its labels.nii.gz are followed.
 
     Parameters
     ----------
@@ -115,6 +125,19 @@ def read_result(folder: str | PathLike[str]) -> Result:
         If a file is missing or damaged, or a later release wrote it.
     """
     folder = Path(folder)
+    stored, report = read_uncorrected(folder)
+    segments = None
+    if (folder / SEGMENTATION).exists():
+        segments = read_segments(folder / SEGMENTATION)
+        if "Brain" not in parts_among(segments):
+            raise InputError(
+                f"{folder / SEGMENTATION} has no segment named Brain; rename or add it in Slicer, and save again."
+            )
+    return follow_edited_file(stored, report, segments)
+
+
+def read_uncorrected(folder: Path) -> tuple[Result, dict[str, Any]]:
+    """The volumes as they are, whether or not they agree with one another, and the report."""
     restore_earlier(folder)
     for name in (REPORT, LABELS, FRACTION):
         if not (folder / name).is_file():
@@ -127,27 +150,16 @@ def read_result(folder: str | PathLike[str]) -> Result:
         if not (folder / name).exists():
             return np.zeros_like(grid.voxels)
         other = read_volume_file(folder / name)
-        if other.voxels.shape != grid.voxels.shape or not np.allclose(
-            other.affine, grid.affine, 1e-3, 0.02 * min(grid.header_spacing)
-        ):
+        if not same_grid(other, grid):
             raise InputError(
                 f"{name} and {LABELS} in {folder} are on different grids; resample one, or segment the scan again."
             )
         return other.voxels
 
-    scan = replace(grid, voxels=beside(IMAGE), name=str(report.get("scan", folder.resolve().name)))
+    scan = replace(grid, voxels=beside(IMAGE), name=str(report.get("scan", folder.resolve().name)), source=None)
     fraction = np.clip(beside(FRACTION), 0, 1).astype(np.float32)
-    result = from_report(report, scan, grid.voxels.astype(np.uint8), fraction, beside(ASSUMED) > 0)
-    if not (folder / SEGMENTATION).exists():
-        return result
-    segments, others = read_segments(folder / SEGMENTATION, grid.voxels.shape, grid.affine)
-    if "brain" not in segments:
-        raise InputError(
-            f"{folder / SEGMENTATION} has no segment named Brain; rename or add it in Slicer, and save again."
-        )
-    return replace(result, other_segments=tuple(others)).with_edits(
-        segments["brain"], segments.get("skull", np.zeros_like(segments["brain"]))
-    )
+    labels = labels_of(grid.voxels == BRAIN, grid.voxels == SKULL)
+    return from_report(report, scan, labels, fraction, beside(ASSUMED) > 0), report
 
 
 def read_result_with_image(folder: str | PathLike[str]) -> Result:

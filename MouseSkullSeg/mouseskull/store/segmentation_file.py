@@ -8,8 +8,10 @@ import numpy as np
 import SimpleITK as sitk
 
 from ..core.arrays import Labels, Mask, Vector
-from ..core.itk import affine_of, onto_grid
+from ..core.errors import InputError
+from ..core.itk import affine_of
 from ..core.segments import Segment
+from ..head.corrections import Drawn
 from ..read.volume_files import read_image
 from .volume_file import write_volume
 
@@ -45,35 +47,21 @@ def write_segmentation(
     write_volume(path, layers.astype(np.uint8), affine, facts)
 
 
-def read_segments(
-    path: Path, shape: tuple[int, ...], affine: Vector
-) -> tuple[dict[str, Mask], list[tuple[Segment, Mask]]]:
-    """The segments "brain" and "skull", known by ID or else by name, and all others, on the given grid.
-
-    Slicer may have cropped them, or put them in layers.
-    """
+def read_segments(path: Path) -> list[Drawn]:
+    """Slicer may have cropped them, put them in layers, or saved them on a finer grid."""
     image, facts = read_image(path)
     layers = sitk.GetArrayFromImage(image)
-    layers = (
-        np.moveaxis(layers, -1, 0)
-        if image.GetNumberOfComponentsPerPixel() > 1
-        else layers.reshape(-1, *layers.shape[-3:])
-    )
-    found = {}
+    if image.GetNumberOfComponentsPerPixel() > 1:
+        layers = np.moveaxis(layers, -1, 0)
+    layers = layers.reshape(-1, *layers.shape[-3:])
+    affine, found = affine_of(image), []
     for index in sorted(int(match[1]) for key in facts if (match := re.fullmatch(r"Segment(\d+)_Name", key))):
         own = {key.removeprefix(f"Segment{index}_"): value for key, value in facts.items()}
-        layer = layers[int(own.get("Layer", index if len(layers) > 1 else 0))]
-        mask = layer == int(own["LabelValue"]) if "LabelValue" in own else layer > 0
-        red, green, blue = map(float, own.get("Color", "0.5 0.5 0.5").split())
-        found[own.get("ID", str(index))] = (
-            Segment(own["Name"], (red, green, blue), "", ""),
-            onto_grid(mask, affine_of(image), shape, affine),
-        )
-    ours = {}
-    for name in ("brain", "skull"):
-        matches = [key for key in found if key.lower() == name] or [
-            key for key in found if found[key][0].name.strip().lower() == name
-        ]
-        if matches:
-            ours[name] = found.pop(matches[0])[1]
-    return ours, list(found.values())
+        try:
+            layer = layers[int(own.get("Layer", index if len(layers) > 1 else 0))]
+            mask = layer == int(own["LabelValue"]) if "LabelValue" in own else layer > 0
+            red, green, blue = map(float, own.get("Color", "0.5 0.5 0.5").split())
+        except (IndexError, ValueError) as error:
+            raise InputError(f"The list of segments in {path.name} is damaged; save it again from Slicer.") from error
+        found.append(Drawn(own.get("ID", str(index)), Segment(own["Name"], (red, green, blue), "", ""), mask, affine))
+    return found

@@ -2,23 +2,27 @@
 
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from .. import __version__
 from ..core.arrays import Labels
+from ..core.digest import digest
 from ..core.errors import InputError
+from ..core.scan import same_grid
 from ..core.segments import TISSUE_SEGMENTS
 from ..head.result import Result
 from ..read.volume_files import read_volume_file
-from ..tissue.tissues import Tissues
+from ..tissue.tissues import Tissues, classes_of, tissue_volumes
 from .folder import whole_folder
-from .report_file import write_json
-from .segmentation_file import write_segmentation
+from .report_file import read_json, write_json
+from .segmentation_file import read_segments, write_segmentation
 from .volume_file import write_volume
 
-TISSUES = "tissues.nii.gz"
-TISSUE_FILES = ("tissues.json", TISSUES, "tissues.seg.nrrd", "corrected.nii.gz", "bias_field.nii.gz", "tissues.png")
+FACTS, TISSUES, SEGMENTS = "tissues.json", "tissues.nii.gz", "tissues.seg.nrrd"
+CORRECTED, BIAS = "corrected.nii.gz", "bias_field.nii.gz"
+TISSUE_FILES = (FACTS, TISSUES, SEGMENTS, CORRECTED, BIAS, "tissues.png")
 
 
 def write_tissues(tissues: Tissues, folder: str | PathLike[str], *, overwrite: bool = False) -> Path:
@@ -49,25 +53,77 @@ def write_tissues(tissues: Tissues, folder: str | PathLike[str], *, overwrite: b
     facts = {"format": 1, "version": __version__, "method": tissues.method, "volumes_mm3": tissues.volumes_mm3}
     with whole_folder(folder, TISSUE_FILES, overwrite) as staging:
         write_volume(staging / TISSUES, tissues.labels, affine)
-        write_segmentation(staging / "tissues.seg.nrrd", tissues.labels, affine, TISSUE_SEGMENTS)
-        write_volume(staging / "corrected.nii.gz", tissues.corrected, affine)
-        write_volume(staging / "bias_field.nii.gz", tissues.bias_field, affine)
+        write_segmentation(staging / SEGMENTS, tissues.labels, affine, TISSUE_SEGMENTS)
+        write_volume(staging / CORRECTED, tissues.corrected, affine)
+        write_volume(staging / BIAS, tissues.bias_field, affine)
         draw_tissues(tissues).save(staging / "tissues.png", compress_level=2)
-        write_json(staging / "tissues.json", facts | {"warnings": list(tissues.warnings)})
+        write_json(
+            staging / FACTS, facts | {"warnings": list(tissues.warnings), "labels_sha256": digest(tissues.labels)}
+        )
     return Path(folder)
 
 
-def stored_tissues(result: Result, result_folder: Path, given: Path | None) -> Labels | None:
-    """The classes in the given folder, or else those in or just below the result's own folder, if any."""
+def stored_tissues(result: Result, result_folder: Path, given: Path | None) -> tuple[Labels | None, list[str]]:
+    """The classes in the given folder, or else this scan's in or just below the result's own, with their warnings."""
     if given:
         path = given / TISSUES if given.is_dir() else given
         if not path.is_file():
             raise InputError(f"{given} has no {TISSUES}; give a folder that `mouseskull tissues` wrote.")
-    elif found := [*result_folder.glob(TISSUES), *sorted(result_folder.glob(f"[!.]*/{TISSUES}"))]:
-        path = found[0]
-    else:
-        return None
-    classes = read_volume_file(path)
-    if classes.voxels.shape != result.labels.shape or not np.allclose(classes.affine, result.scan.affine, 1e-3, 1e-3):
-        raise InputError(f"{path} is not on this result's grid; run `mouseskull tissues` on this result.")
-    return classes.voxels.astype(np.uint8)
+        if not _belongs(path, result):
+            raise InputError(f"{path} was made from another scan; run `mouseskull tissues` on this result.")
+        return _read(path, result)[0], list(_facts(path).get("warnings", ()))
+    found = _below(result_folder)
+    if own := [path for path in found if _belongs(path, result)]:
+        return stored_tissues(result, result_folder, own[0])
+    return None, [
+        f"{path} was made from another scan, and was passed over; run `mouseskull tissues` again." for path in found
+    ]
+
+
+def corrected_tissues(result: Result, result_folder: Path) -> Labels | None:
+    """Classes that a person drew or corrected. What one of our methods found is no truth to judge another by."""
+    for path in _below(result_folder):
+        if _belongs(path, result):
+            labels, corrected = _read(path, result)
+            if corrected:
+                return labels
+    return None
+
+
+def _below(result_folder: Path) -> list[Path]:
+    return [*result_folder.glob(TISSUES), *sorted(result_folder.glob(f"[!.]*/{TISSUES}"))]
+
+
+def _facts(path: Path) -> dict[str, Any]:
+    return read_json(path.with_name(FACTS)) if path.name == TISSUES and path.with_name(FACTS).exists() else {}
+
+
+def _belongs(path: Path, result: Result) -> bool:
+    """Where the folder has the corrected image and the bias field, their product is the scan that it was made from."""
+    if not same_grid(read_volume_file(path), result.scan):
+        return False
+    factors = [path.with_name(name) for name in (CORRECTED, BIAS)]
+    if not _facts(path) or not all(each.exists() for each in factors) or not result.scan.voxels.any():
+        return True
+    corrected, bias = (read_volume_file(each).voxels for each in factors)
+    return corrected.shape == bias.shape == result.labels.shape and np.allclose(
+        corrected * bias, result.scan.voxels, rtol=1e-4, atol=0, equal_nan=True
+    )
+
+
+def _read(path: Path, result: Result) -> tuple[Labels, bool]:
+    """The classes from whichever of the two files was edited, and whether they are anything but our own output."""
+    facts, labels = _facts(path), read_volume_file(path).voxels.astype(np.uint8)
+    if not facts:
+        return labels, True
+
+    def as_found(classes: Labels) -> bool:
+        if "labels_sha256" in facts:
+            return bool(digest(classes) == facts["labels_sha256"])
+        return bool(tissue_volumes(classes, result) == facts.get("volumes_mm3"))
+
+    if path.with_name(SEGMENTS).exists():
+        drawn = classes_of(read_segments(path.with_name(SEGMENTS)), result)
+        if not as_found(drawn):
+            return drawn, True
+    return labels, not as_found(labels)

@@ -2,24 +2,33 @@
 
 import os
 import shutil
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
+from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from ..core.errors import InputError
 from ..core.network import load_model
 from ..core.progress import Progress
 from ..core.settings import Settings
-from ..store.folder import check_folder, whole_folder
-from ..store.report_file import read_json, write_json
-from .discovery import INDEX, find_scans, folder_names
+from ..store.folder import check_folder, explained, whole_folder
+from ..store.lock import locked
+from ..store.report_file import check_format, read_json, write_json
+from ..store.results import holds_results
+from .discovery import INDEX, Entry, find_scans, folder_names
+from .identity import identify, match_folders
 from .job import THUMBNAILS, Row, run_job
-from .scheduling import run_all
+from .scheduling import Job, run_all
 from .summary import review_order, write_gallery, write_table
 
 TABLE, GALLERY = "summary.csv", "index.html"
+FORMAT = 1
 MOST_LOCAL_WORKERS, JOBS_ON_A_CLUSTER = 8, 256
+Runner = Callable[[Callable[..., Row], list[Job]], Iterator[tuple[str, Row]]]
 
 
 def segment_study(
@@ -60,7 +69,7 @@ def segment_study(
     Raises
     ------
     InputError
-        If the study holds no scan, or the folder cannot be written.
+        If the study holds no scan, or the folder cannot be written, is in use, or is a later release's.
     """
     study, folder, settings = Path(study).absolute(), Path(folder).absolute(), _checked(settings or Settings(), workers)
     if not study.is_dir():
@@ -69,48 +78,87 @@ def segment_study(
         raise InputError(
             "The results would be mixed with the scans; give a folder of their own, which may lie within the study."
         )
-    known = (folder / INDEX).exists()
-    check_folder(folder, (TABLE, GALLERY), overwrite or known)
+    check_folder(folder, (TABLE, GALLERY), overwrite or (folder / INDEX).exists())
     entries = list(find_scans(study, folder))
     if not entries:
         raise InputError(
             f"{study} holds no scan; give a folder with DICOM, ParaVision, NIfTI, NRRD, MetaImage or zip files"
             " below it."
         )
-    index = read_json(folder / INDEX) if known else {}
-    names = folder_names(entries, index.get("folders", {}), (INDEX, TABLE, GALLERY))
-    index = {"format": 1, "folders": names, "review_order": index.get("review_order", [])}
-    with whole_folder(folder, (INDEX,), True) as staging:
-        write_json(staging / INDEX, index)
-
-    rows: dict[str, Row] = {
-        entry.name: {"status": "failed" if entry.failure else "skipped", "message": entry.failure or entry.skipped}
-        for entry in entries
-        if entry.failure or entry.skipped
-    }
-    jobs = [
-        (entry.name, (entry.path, folder / names[entry.name], settings, overwrite))
-        for entry in entries
-        if entry.name not in rows
-    ]
     workers = workers or (JOBS_ON_A_CLUSTER if executor else min(os.cpu_count() or 1, MOST_LOCAL_WORKERS))
-    for name, row in run_all(run_job, jobs, workers, executor):
-        rows[name] = row | {"folder": names[name] if row["status"] != "failed" else ""}
-        if progress:
-            progress(len(rows) / len(entries), f"{len(rows)} of {len(entries)} scans")
+    run = partial(run_all, workers=workers, executor=executor)
+    with ExitStack() as stack:
+        with explained(folder):
+            stack.enter_context(locked(folder, "-batch", patience_s=0))
+        index = read_index(folder)
+        earlier = index.get("folders", {})
+        names = _choose_folders(entries, folder, earlier, overwrite, run)
+        index |= {"format": FORMAT, "folders": names, "review_order": index.get("review_order", [])}
+        with whole_folder(folder, (INDEX,), True) as staging:
+            write_json(staging / INDEX, index)
 
-    table = [{"scan": entry.name, "folder": "", **rows[entry.name]} for entry in entries]
+        rows: dict[str, Row] = {
+            entry.name: {"status": "failed" if entry.failure else "skipped", "message": entry.failure or entry.skipped}
+            for entry in entries
+            if not entry.usable
+        }
+        jobs = [
+            (each.name, (each.path, folder / names[each.name], settings, overwrite)) for each in entries if each.usable
+        ]
+        for name, row in run(run_job, jobs):
+            rows[name] = row | {"folder": names[name] if row["status"] != "failed" else ""}
+            rows[name]["message"] = " ".join([*_moves(name, names, earlier), row["message"]]).strip()
+            if progress:
+                progress(len(rows) / len(entries), f"{len(rows)} of {len(entries)} scans")
+        table = [{"scan": entry.name, "folder": "", **rows[entry.name]} for entry in entries]
+        _write_summary(table, index, study.resolve().name, folder)
+    return table
+
+
+def read_index(folder: Path) -> dict[str, Any]:
+    if not (folder / INDEX).exists():
+        return {}
+    index = read_json(folder / INDEX)
+    check_format(index.get("format"), FORMAT, str(folder / INDEX))
+    return index
+
+
+def _choose_folders(
+    entries: list[Entry], folder: Path, earlier: dict[str, str], overwrite: bool, run: Runner
+) -> dict[str, str]:
+    """A result stays with the scan that it was made from, whatever that is now called."""
+    present = [path for path in sorted(folder.glob("[!.]*")) if path.is_dir() and holds_results(path)]
+    matched = {entry.name: earlier[entry.name] for entry in entries if entry.name in earlier}
+    if present:
+        scans = [(f"scan {entry.name}", (entry.path, True)) for entry in entries if entry.usable]
+        known = dict(run(identify, [*scans, *((f"result {path.name}", (path, False)) for path in present)]))
+        matched = match_folders(
+            {entry.name: known.get(f"scan {entry.name}", {}) for entry in entries},
+            {path.name: known[f"result {path.name}"] for path in present},
+            earlier,
+            overwrite,
+        )
+    return folder_names(entries, matched, (INDEX, TABLE, GALLERY, *(path.name for path in present)))
+
+
+def _moves(name: str, names: dict[str, str], earlier: dict[str, str]) -> Iterator[str]:
+    for other, folder in earlier.items():
+        if folder == names[name] and other != name:
+            yield f"This scan was called {other} when its result was made."
+    if name in earlier and earlier[name] not in names.values():
+        yield f"The folder {earlier[name]} holds the result of an earlier scan of this name, and was left alone."
+
+
+def _write_summary(table: list[Row], index: dict[str, Any], title: str, folder: Path) -> None:
     with whole_folder(folder, (INDEX, TABLE, GALLERY), True) as staging:
         # Excel needs the byte-order mark to read UTF-8.
         with (staging / TABLE).open("w", newline="", encoding="utf-8-sig", errors="replace") as file:
             write_table(file, table)
         with (staging / GALLERY).open("w", encoding="utf-8", errors="replace") as file:
-            write_gallery(file, table, study.resolve().name, folder)
-        write_json(
-            staging / INDEX, index | {"review_order": [row["folder"] for row in review_order(table) if row["folder"]]}
-        )
+            write_gallery(file, table, title, folder)
+        order = [row["folder"] for row in review_order(table) if row["folder"]]
+        write_json(staging / INDEX, index | {"review_order": order})
     shutil.rmtree(folder / THUMBNAILS, ignore_errors=True)
-    return table
 
 
 def _checked(settings: Settings, workers: int | None) -> Settings:

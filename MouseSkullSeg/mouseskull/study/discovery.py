@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain, count
 from pathlib import Path
@@ -25,6 +25,10 @@ class Entry:
     path: Path
     skipped: str = ""
     failure: str = ""
+
+    @property
+    def usable(self) -> bool:
+        return not self.skipped and not self.failure
 
 
 def find_scans(study: Path, output: Path) -> Iterator[Entry]:
@@ -65,7 +69,7 @@ def _scanner_entries(study: Path, folder: Path, files: list[Path]) -> Iterator[E
         yield Entry(label, label, series.path, skipped=f"Series {series} {series.problem}." if series.problem else "")
 
 
-def folder_names(entries: list[Entry], earlier: dict[str, str], reserved: tuple[str, ...]) -> dict[str, str]:
+def folder_names(entries: list[Entry], earlier: dict[str, str], reserved: Iterable[str]) -> dict[str, str]:
     """Names that are safe on any system. A scan keeps the one that it had, whatever was added to the study since."""
     names = dict(earlier)
     taken = {name.casefold() for name in (*names.values(), *reserved)}

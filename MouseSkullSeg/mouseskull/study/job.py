@@ -2,22 +2,27 @@
 
 import multiprocessing
 import os
+import shutil
 import signal
 import threading
+from contextlib import suppress
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 from PIL import Image
 
 from ..api.segment import segment
-from ..core.errors import InputError
+from ..core.errors import InputError, LaterFormat
 from ..core.settings import Settings
 from ..head.result import Result
+from ..read.scans import read_scan
 from ..report.qc import draw_qc
-from ..store.results import is_result, read_result, write_result
+from ..store.folder import explained
+from ..store.results import holds_results, read_result_with_image, write_result
 
 Row = dict[str, Any]
-THUMBNAILS = ".thumbnails"
+THUMBNAILS, DAMAGED = ".thumbnails", ".damaged"
 
 
 def start_worker() -> None:
@@ -33,25 +38,22 @@ def start_worker() -> None:
     threading.Thread(target=follow_parent, daemon=True).start()
 
 
+def is_corrected(result: Result) -> bool:
+    return result.edited or bool(result.other_segments)
+
+
 def run_job(source: Path, folder: Path, settings: Settings, overwrite: bool) -> Row:
     """Segment a scan unless that was done, and give its row. Failure is a row too."""
     try:
-        result = read_result(folder) if is_result(folder) else None
-        corrected = result is not None and (result.edited or bool(result.other_segments))
-        fresh = result is None or (overwrite and not corrected)
-        if result is None or fresh:
-            replacing = result is not None
-            result = segment(source, settings)
-            write_result(result, folder, overwrite=replacing)
-        _thumbnail(result, folder, redraw=corrected)
+        result, messages = _kept_or_new(source, folder, settings, overwrite)
+        _thumbnail(result, folder, redraw=is_corrected(result))
     except InputError as error:
         return {"status": "failed", "message": str(error)}
     except Exception as error:
         return {"status": "failed", "message": f"A fault in MouseSkullSeg ({error!r}); please report it."}
-    other = not fresh and result.settings != settings
     return {
-        "status": "corrected" if corrected else "doubtful" if result.doubts else "ok",
-        "message": "Kept from a run with other settings." if other else "",
+        "status": "corrected" if is_corrected(result) else "doubtful" if result.doubts else "ok",
+        "message": " ".join(messages),
         **result.measurements,
         "dorsal": result.frame.dorsal,
         "rostral": result.frame.rostral,
@@ -60,9 +62,46 @@ def run_job(source: Path, folder: Path, settings: Settings, overwrite: bool) -> 
     }
 
 
+def _kept_or_new(source: Path, folder: Path, settings: Settings, overwrite: bool) -> tuple[Result, list[str]]:
+    taken, damaged = holds_results(folder), False
+    if taken:
+        try:
+            earlier = read_result_with_image(folder)
+        except LaterFormat:
+            raise
+        except InputError as error:
+            if not overwrite:
+                cause = str(error).rpartition(";")[0]
+                raise InputError(f"Its result cannot be opened ({cause}); mend that, or use --overwrite.") from error
+            damaged = True
+        else:
+            if is_corrected(earlier) or not overwrite:
+                # The scan may have been damaged or exchanged since the folders were chosen.
+                if read_scan(source).content != earlier.scan.content:
+                    raise InputError(f"{folder.name} holds the result of another scan; run the batch again.")
+                return earlier, ["Kept from a run with other settings."] if earlier.settings != settings else []
+    result = segment(source, settings)
+    messages = [f"The damaged result, with any corrections, is now in {_set_aside(folder)}."] if damaged else []
+    write_result(result, folder, overwrite=taken)
+    return result, messages
+
+
+def _set_aside(folder: Path) -> str:
+    """Whether a damaged result was corrected cannot be told, so a copy is kept."""
+    place = next(
+        path for number in count(1) if not (path := folder.parent / DAMAGED / f"{folder.name}-{number}").exists()
+    )
+    with explained(place):
+        shutil.copytree(folder, place)
+    return f"{DAMAGED}/{place.name}"
+
+
 def _thumbnail(result: Result, folder: Path, redraw: bool) -> None:
     path = folder.parent / THUMBNAILS / f"{folder.name}.jpg"
     path.parent.mkdir(exist_ok=True)
-    page = draw_qc(result) if redraw or not (folder / "qc.png").exists() else Image.open(folder / "qc.png")
-    with page:
+    page = None
+    if not redraw:
+        with suppress(OSError), Image.open(folder / "qc.png") as stored:
+            page = stored.convert("RGB")
+    with page or draw_qc(result) as page:
         page.resize((1100, page.height * 1100 // page.width), Image.Resampling.BILINEAR).save(path, quality=72)

@@ -1,5 +1,6 @@
 """Divide a result's brain into fluid, grey and white matter."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from os import PathLike
 
@@ -8,20 +9,22 @@ import numpy as np
 from ..core.arrays import Image, Labels, Mask, Spacing
 from ..core.errors import InputError
 from ..core.frame import SliceView
-from ..core.morphology import bounding_box, dilate, disc, erode
+from ..core.morphology import bounding_box, disc, erode
 from ..core.network import load_model
 from ..core.progress import Progress, Stages, Tick
+from ..core.regrid import nearest_on
 from ..core.segments import TISSUE_SEGMENTS
 from ..core.settings import TISSUE_METHODS
 from ..core.shading import shading
 from ..core.signal import usable_signal
+from ..head.corrections import Drawn, parts_among
 from ..head.result import Result
 from .network import FLUID, GREY, WHITE, predict_tissues
+from .suitability import scan_warnings
 
 # What the phases are in T2, darkest first.
 CLASSES = {2: (GREY, FLUID), 3: (WHITE, GREY, FLUID), 4: (WHITE, GREY, GREY, FLUID)}
 RIM_MM = 0.16
-BRIGHTEST_T2_MUSCLE = 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,10 +42,22 @@ class Tissues:
 
     @property
     def volumes_mm3(self) -> dict[str, float]:
-        volumes = np.bincount(self.labels.ravel(), minlength=4)[1:] * np.prod(self.result.frame.spacing)
-        return {
-            style.name.lower(): round(float(volume), 2) for style, volume in zip(TISSUE_SEGMENTS, volumes, strict=True)
-        }
+        return tissue_volumes(self.labels, self.result)
+
+
+def tissue_volumes(labels: Labels, result: Result) -> dict[str, float]:
+    volumes = np.bincount(labels.ravel(), minlength=4)[1:4] * np.prod(result.frame.spacing)
+    return {style.name.lower(): round(float(volume), 2) for style, volume in zip(TISSUE_SEGMENTS, volumes, strict=True)}
+
+
+def classes_of(segments: Sequence[Drawn], result: Result) -> Labels:
+    """Segments as classes on the scan's grid. Where they overlap, grey matter gives way."""
+    parts = parts_among(segments, {style.name: style.name for style in TISSUE_SEGMENTS})
+    labels = np.zeros(result.labels.shape, np.uint8)
+    for label in (GREY, WHITE, FLUID):
+        if drawn := parts.get(TISSUE_SEGMENTS[label - 1].name):
+            labels[nearest_on(drawn.mask, drawn.affine, labels.shape, result.scan.affine)] = label
+    return labels
 
 
 def find_tissues(
@@ -90,11 +105,7 @@ def find_tissues(
             labels[box], bias[box] = _classic(method, image[box], brain[box], view.spacing, tick)
     labels *= brain
     field = frame.stored(view(np.where(brain, bias / np.median(bias[brain]), 1).astype(np.float32)))
-    warnings = []
-    if not model and _muscle_level(image, brain, view.spacing) > BRIGHTEST_T2_MUSCLE:
-        warnings.append("The scan does not look T2-weighted, and the classes assume bright fluid; do not rely on them.")
-    if max(view.spacing[1:]) > 0.15:
-        warnings.append("The pixels are wider than most white matter and ventricles, so their volumes are rough.")
+    warnings = scan_warnings(result)
     return Tissues(frame.stored(view(labels)), result.scan.voxels / field, field, method, tuple(warnings), result)
 
 
@@ -119,9 +130,3 @@ def _classic(method: str, image: Image, brain: Mask, spacing: Spacing, tick: Tic
         found, bias = evolve(image, core, start, phases, spacing, bias, tick)
     labels = np.array(CLASSES[phases])[found]
     return np.where(~core & (labels == WHITE), GREY, labels), bias
-
-
-def _muscle_level(image: Image, brain: Mask, spacing: Spacing) -> float:
-    """The signal a little outside the skull, over that a little inside."""
-    outside = dilate(brain, disc(1.6, spacing)) & ~dilate(brain, disc(0.7, spacing))
-    return float(np.percentile(image[outside], 65) / np.median(image[brain])) if outside.any() else 0.0

@@ -23,10 +23,10 @@ from ..core.signal import usable_signal
 from ..evaluation.scores import overlap, score
 from ..read.scans import read_scan
 from ..registration.templates import masked
-from ..store.folder import check_folder, whole_folder
+from ..store.folder import check_folder, check_inputs, whole_folder
 from ..store.report_file import write_json
 from ..store.results import is_result, read_result_with_image
-from ..store.tissue_files import stored_tissues
+from ..store.tissue_files import corrected_tissues
 from ..tissue.network import working_slices
 from ..tissue.tissues import find_tissues
 from .loop import Loss, Sampler, export, train
@@ -58,6 +58,7 @@ def fine_tune(
         )
     if steps < 1:
         raise InputError(f"Training for {steps} steps would change nothing; give 1 or more.")
+    check_inputs(folder, TRAINING_FILES, base)
     check_folder(folder, TRAINING_FILES, overwrite)
     stages, start = Stages(progress), model_path(base, kind)
     held_out = sources[::-4][::-1]
@@ -153,7 +154,7 @@ def _tissues(used: list[Path], held_out: list[Path], network: nn.Module) -> tupl
             outputs = load_model(model, "tissues")(inputs)
             rows.append({"analytic_loss": float(analytic_loss(torch.from_numpy(inputs), torch.from_numpy(outputs)))})
             result = read_result_with_image(source) if is_result(source) else None
-            if result and (truth := stored_tissues(result, source, None)) is not None:
+            if result and (truth := corrected_tissues(result, source)) is not None:
                 found = find_tissues(result, model=model).labels
                 for label, name in enumerate(("fluid", "grey", "white"), 1):
                     rows[-1][f"{name}_dice"] = overlap(found == label, truth == label)["dice"] or 0.0

@@ -1,6 +1,6 @@
 """Read a plan's answers and warnings off its field and the skull that it crosses."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -110,3 +110,7 @@ def warnings(answers: dict[str, Any], bowl: Bowl, crossing: Crossing, settings: 
         yield "The head reaches into the bowl; check that the transducer fits over it."
     if not settings.water_mpa and not bowl.transducer.water_peak_mpa:
         yield "The transducer is not calibrated, so the peak pressure and the mechanical index are for 1 MPa in water."
+
+
+def about_tissues(warnings: Iterable[str]) -> list[str]:
+    return [f"Tissues: {text}" for text in warnings]

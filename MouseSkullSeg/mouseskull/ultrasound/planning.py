@@ -11,6 +11,7 @@ from ..core.arrays import Image, Labels, Vector
 from ..core.errors import InputError
 from ..core.progress import Progress, Stages, Tick, no_tick
 from ..head.result import Result
+from ..tissue.suitability import outdated_warnings, scan_warnings
 from . import figures
 from .beam import Beam, Crossing, cross_skull, entry_depths
 from .bowl import Bowl
@@ -82,6 +83,8 @@ def plan(
     transducer = read_transducer(transducer)
     water, bone, brain = media_of(settings)
     bowl = _bowl(transducer, water, settings.steering_mm)
+    if tissues is not None and tissues.shape != result.labels.shape:
+        raise InputError("The tissues are not on the scan's grid; find them again for this result.")
     with stages("Crossing the skull", 0.1):
         beam = Beam.aimed(_target(result, target_ras), settings.tilt_rostral_degrees, settings.tilt_right_degrees)
         crossing = _cross(result, bowl, beam)
@@ -112,6 +115,8 @@ def plan(
         with stages("Seeking the best tilt", 0.95) as tick:
             answers["best_tilt"] = _best_tilt(result, bowl, beam.target, settings, tick)
     answers["warnings"] = list(figures.warnings(answers, bowl, crossing, settings))
+    if tissues is not None:
+        answers["warnings"] += figures.about_tissues([*scan_warnings(result), *outdated_warnings(tissues, result)])
     answers["segmentation_warnings"] = list(result.warnings)
     pressure = field * np.float32(answers["water_pressure_mpa"])
     return Plan(

@@ -22,6 +22,7 @@ COARSE_MM = 0.3
 AROUND_BRAIN_MM, EROSION_MM = 1.5, 0.16
 ALIKE_SHARE, CERTAIN_DEPTH_MM = 0.35, 0.5
 STOP_SHARE = 0.00333
+GROSS_MM, LARGEST_DIFFERENCE_MM3 = 0.5, 3.0
 
 
 class Atlas(NamedTuple):
@@ -51,6 +52,14 @@ def atlas_brain(
         box = bounding_box(votes > 0, AROUND_BRAIN_MM, view.spacing)
         brain[box], core[box] = _from_votes(image[box], votes[box] / len(atlases), len(atlases), view.spacing)
     return view(brain), view(core)
+
+
+def gross_difference_mm3(first: Mask, second: Mask, spacing: Spacing) -> float:
+    """What either mask has well beyond the other's outline. Where they end along the slices is left out."""
+    view = SliceView(spacing)
+    first, second, margin = view(first), view(second), disc(GROSS_MM, view.spacing)
+    apart = (first & ~dilate(second, margin)) | (second & ~dilate(first, margin))
+    return float(apart[first.any((1, 2)) & second.any((1, 2))].sum() * np.prod(spacing))
 
 
 def carried_mask(image: Image, spacing: Spacing, near: Mask, atlas: Atlas) -> Mask:

@@ -1,0 +1,61 @@
+"""Keep an animal's nodes on its volume when that is moved, by a transform or by a change of its own geometry."""
+
+from itertools import product
+
+import numpy as np
+import slicer
+
+from mouseskull.core.arrays import Vector
+
+from . import animal, nodes, record
+from .nodes import Node
+
+UNDER = "MouseSkullSeg.Under"
+"""From a record to the transform that its volume was last seen under."""
+
+
+def follow(volume: Node) -> None:
+    """Whatever lay on the volume before it moved is moved with it. What the user moved apart is left alone."""
+    segmentations = animal.segmentationsOf(volume)
+    records = [record.of(each) for each in segmentations]
+    if not records or not all(each.GetParameter("Grid") for each in records):
+        return
+    old, new = record.grid(records[0]), nodes.affineOf(volume)
+    wasUnder, isUnder = records[0].GetNodeReferenceID(UNDER), volume.GetTransformNodeID()
+    # A hardened warp resamples the voxels, and then nothing can follow; `results.current` says so.
+    moved = not np.allclose(old, new, atol=1e-5) and record.isOf(records[0], nodes.scanOf(volume))
+    if not moved and wasUnder == isUnder:
+        return
+    for each in records:
+        each.SetNodeReferenceID(UNDER, isUnder)
+        if moved:
+            record.setGrid(each, new)
+    change = slicer.util.vtkMatrixFromArray(new @ np.linalg.inv(old))
+    for node in animal.members(volume):
+        if not node.IsA("vtkMRMLDisplayableNode") or node.IsA("vtkMRMLTransformNode"):
+            continue
+        together = node.GetTransformNodeID() == wasUnder
+        if moved and _isLeftBehind(node, volume, old, together):
+            node.ApplyTransformMatrix(change)
+        if together:
+            node.SetAndObserveTransformNodeID(isUnder)
+
+
+def _isLeftBehind(node: Node, volume: Node, old: Vector, together: bool) -> bool:
+    """The user may have hardened the transform on this node first. A segmentation's grid shows whether they have."""
+    if not node.IsA("vtkMRMLSegmentationNode"):
+        return together
+    name = slicer.vtkSegmentationConverter.GetReferenceImageGeometryParameterName()
+    numbers = np.array(node.GetSegmentation().GetConversionParameter(name).split(";")[:22], dtype=object)
+    if len(numbers) < 22:
+        return together
+    own = _corners(numbers[:16].astype(float).reshape(4, 4), numbers[16:].astype(float))
+    extent = np.array(volume.GetImageData().GetExtent())
+    fromOld, fromNew = (np.abs(own - _corners(affine, extent)).max() for affine in (old, nodes.affineOf(volume)))
+    voxel = np.linalg.norm(old[:3, :3], axis=0).max()
+    return bool(fromOld < fromNew) if min(fromOld, fromNew) < voxel else together
+
+
+def _corners(affine: Vector, extent: Vector) -> Vector:
+    sides = extent.reshape(3, 2) + np.array([-0.5, 0.5])
+    return affine @ np.array(list(product(*sides, [1]))).T

@@ -1,0 +1,73 @@
+"""Observe the scene, so that animals stay whole whichever module the user is in."""
+
+from functools import cache
+
+import slicer
+import vtk
+
+from . import animal, classes, following, nodes, recognition, record
+from .nodes import Node
+from .roles import OWNER, TISSUES
+
+
+def goingWith(segmentation: Node) -> list[Node]:
+    """All that was made from it, but for corrected tissues, and a transform that holds something in its place."""
+    kept = segmentation.GetNodeReference(TISSUES) if classes.hasEdits(segmentation) else None
+    return [each for each in animal.madeFrom(segmentation) if each is not kept and not animal.isInUseElsewhere(each)]
+
+
+class Watcher:
+    """It holds no node, so that whatever leaves the scene is freed."""
+
+    def __init__(self) -> None:
+        self._leaving: dict[str, list[str]] = {}
+        self._volumes: set[str] = set()
+        self._moving = False
+        scene = slicer.mrmlScene
+        scene.AddObserver(scene.NodeAboutToBeRemovedEvent, self._onLeaving)
+        scene.AddObserver(scene.NodeRemovedEvent, self._onGone)
+        scene.AddObserver(scene.EndCloseEvent, lambda *event: self._volumes.clear())
+        scene.AddObserver(scene.EndImportEvent, lambda *event: self.watchAll())
+
+    def watchAll(self) -> None:
+        recognition.recogniseClones()
+        for segmentation in slicer.util.getNodesByClass("vtkMRMLSegmentationNode"):
+            self.watch(animal.volumeOf(segmentation))
+
+    def watch(self, volume: Node) -> None:
+        if volume is not None and volume.GetID() not in self._volumes:
+            self._volumes.add(volume.GetID())
+            for event in (vtk.vtkCommand.ModifiedEvent, volume.TransformModifiedEvent):
+                volume.AddObserver(event, self._onVolumeChanged)
+
+    def _onVolumeChanged(self, volume: Node, event: str) -> None:
+        scene = slicer.mrmlScene
+        if self._moving or scene.IsClosing() or scene.IsImporting() or not scene.IsNodePresent(volume):
+            return
+        self._moving = True
+        try:
+            following.follow(volume)
+        finally:
+            self._moving = False
+
+    @vtk.calldata_type(vtk.VTK_OBJECT)
+    def _onLeaving(self, scene: Node, event: str, node: Node) -> None:
+        self._volumes.discard(node.GetID())
+        if scene.IsClosing() or not node.IsA("vtkMRMLSegmentationNode") or not record.of(node):
+            return
+        recognition.recogniseClones()
+        if record.of(node).GetNodeReference(OWNER) is node:
+            self._leaving[node.GetID()] = [each.GetID() for each in goingWith(node)]
+
+    @vtk.calldata_type(vtk.VTK_OBJECT)
+    def _onGone(self, scene: Node, event: str, node: Node) -> None:
+        for identity in self._leaving.pop(node.GetID(), ()):
+            nodes.remove(scene.GetNodeByID(identity))
+
+
+@cache
+def watcher() -> Watcher:
+    """The one for Slicer's scene, which starts on first use."""
+    started = Watcher()
+    started.watchAll()
+    return started

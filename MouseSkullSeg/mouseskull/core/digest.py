@@ -1,0 +1,16 @@
+"""Tell arrays apart by their content."""
+
+import hashlib
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+def digest(*arrays: NDArray[Any]) -> str:
+    """Equal for arrays of equal shapes, types and values."""
+    hashed = hashlib.sha256()
+    for array in arrays:
+        hashed.update(f"{array.shape} {array.dtype}".encode())
+        hashed.update(np.ascontiguousarray(array).data)
+    return hashed.hexdigest()
