@@ -19,6 +19,7 @@ set(MODULE_PYTHON_SCRIPTS
   MouseSkullSegLib/scene/comparing.py
   MouseSkullSegLib/scene/display.py
   MouseSkullSegLib/scene/following.py
+  MouseSkullSegLib/scene/landmarks.py
   MouseSkullSegLib/scene/nodes.py
   MouseSkullSegLib/scene/parameters.py
   MouseSkullSegLib/scene/planning.py
@@ -56,6 +57,7 @@ set(MODULE_PYTHON_SCRIPTS
   mouseskull/core/arrays.py
   mouseskull/core/digest.py
   mouseskull/core/errors.py
+  mouseskull/core/fields.py
   mouseskull/core/frame.py
   mouseskull/core/itk.py
   mouseskull/core/morphology.py
@@ -79,10 +81,13 @@ set(MODULE_PYTHON_SCRIPTS
   mouseskull/head/__init__.py
   mouseskull/head/continuous.py
   mouseskull/head/corrections.py
+  mouseskull/head/fit.py
   mouseskull/head/measure.py
+  mouseskull/head/model.py
   mouseskull/head/plausibility.py
   mouseskull/head/result.py
   mouseskull/head/roof.py
+  mouseskull/head/stereotaxic.py
   mouseskull/head/thin_bone.py
   mouseskull/read/__init__.py
   mouseskull/read/dicom.py
@@ -119,10 +124,14 @@ set(MODULE_PYTHON_SCRIPTS
   mouseskull/segmentation/ausoms/pieces.py
   mouseskull/segmentation/ausoms/selection.py
   mouseskull/segmentation/auto/__init__.py
-  mouseskull/segmentation/auto/assumed.py
+  mouseskull/segmentation/auto/closure.py
   mouseskull/segmentation/auto/fractions.py
   mouseskull/segmentation/auto/method.py
   mouseskull/segmentation/auto/openings.py
+  mouseskull/segmentation/auto/outline.py
+  mouseskull/segmentation/auto/thickness.py
+  mouseskull/segmentation/auto/visibility.py
+  mouseskull/segmentation/auto/wall.py
   mouseskull/segmentation/found.py
   mouseskull/segmentation/frame/__init__.py
   mouseskull/segmentation/frame/detect.py
@@ -162,6 +171,7 @@ set(MODULE_PYTHON_SCRIPTS
   mouseskull/training/alignment.py
   mouseskull/training/ct_skulls.py
   mouseskull/training/fine_tune.py
+  mouseskull/training/head_model.py
   mouseskull/training/loop.py
   mouseskull/training/losses.py
   mouseskull/training/onnx_weights.py
@@ -205,6 +215,7 @@ set(MODULE_PYTHON_RESOURCES
   Resources/Icons/MouseSkullSeg.png
   Resources/UI/MouseSkullSeg.ui
   mouseskull/models/MODEL_CARD.md
+  mouseskull/models/head.npz
   mouseskull/models/segmentation.onnx
   mouseskull/models/tissues.onnx
   mouseskull/py.typed

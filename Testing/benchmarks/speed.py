@@ -1,17 +1,20 @@
 """Time and memory of whole processes, side by side in one run: `python Testing/benchmarks/speed.py [--scans 100]`."""
 
 import argparse
+import io
 import json
 import os
 import shutil
 import statistics
 import subprocess
 import sys
+import tarfile
 import tempfile
 import time
 import zipfile
 from pathlib import Path
 
+RELEASE = "20a2ba7"
 MAKE_SCANS = """
 import sys
 from pathlib import Path
@@ -53,6 +56,25 @@ def measure(name, folder, *arguments, repeats=3, expected=0):
             print(f"    {stage:40}{seconds:7.2f} s")
 
 
+def beside_release(work, scan, repeats=9):
+    """Turn by turn with release 1.0.0, so that a busy moment slows both."""
+    root = Path(__file__).parents[2]
+    archive = subprocess.run(["git", "archive", RELEASE, "MouseSkullSeg"], cwd=root, capture_output=True, check=True)
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(work / "release", filter="data")
+    times = {"release 1.0.0": [], "now": []}
+    for _ in range(repeats + 1):
+        for name, folder in zip(times, (work / "release", root), strict=True):
+            environment = os.environ | {"PYTHONPATH": str(folder / "MouseSkullSeg"), "ORT_DISABLE_TELEMETRY": "1"}
+            command = [sys.executable, "-m", "mouseskull", "segment", scan, "-o", work / name, "--overwrite"]
+            start = time.perf_counter()
+            subprocess.run(command, env=environment, capture_output=True, check=True)
+            times[name].append(time.perf_counter() - start)
+    for name, seconds in times.items():
+        # The first run compiles the source.
+        print(f"{'auto, 256 x 256 x 16, ' + name:44}{statistics.median(seconds[1:]):7.2f} s", flush=True)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--scans", type=int, default=100, help="in the larger batch")
@@ -68,6 +90,7 @@ def main():
                 entry.write(bytes(2**20))
 
         scan, out = work / "standard.nii.gz", work / "out"
+        beside_release(work, scan)
         measure("auto, 256 x 256 x 16", work / "result", "segment", scan, repeats=5)
         measure("ausoms, 256 x 256 x 16", out, "segment", scan, "--method", "ausoms")
         measure("auto, 256 x 256 x 160", out, "segment", work / "tenfold.nii.gz", repeats=1)

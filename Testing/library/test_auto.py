@@ -9,7 +9,7 @@ from mouseskull import Cancelled, segment
 from mouseskull.evaluation.scores import score
 from mouseskull.head.continuous import make_continuous
 from mouseskull.report.surfaces import THICKNESS, skull_surface
-from mouseskull.segmentation.auto.openings import find_openings
+from mouseskull.segmentation.auto.openings import openings_by_signal
 from mouseskull.training.simulate.individual import Individual
 from support.heads import dice, phantom, window
 from support.plates import flat_plate
@@ -50,7 +50,7 @@ def test_a_thin_line_is_an_opening_only_where_the_signal_has_no_dip(signal, is_o
     image, first = np.where(plate.frame.upright(plate.brain), 1, 0.6 - 0.55 * bone), roof.top[0, 0] + 1
     image[5:11, first : first + 3, 25:55] = np.array(signal)[:, None]
     bone[5:11, first + 1 :, 25:55] = 0
-    lines = find_openings(image, bone, roof)
+    lines = openings_by_signal(image, bone, roof)
     assert lines[6:10, 30:50].all() == is_open == lines.any() and not lines[:4].any()
 
 
@@ -100,7 +100,11 @@ def test_a_sloping_roof_stays_one_sharp_layer_between_thick_slices():
     rostral, dorsal, _ = np.indices((5, 60, 20))
     height = dorsal - 15 - 6 * rostral
     head = make_continuous(
-        height < 0, ((height >= 0) & (height < 3)).astype(np.float32), np.zeros(height.shape, bool), (1, 0.1, 0.1)
+        height < 0,
+        ((height >= 0) & (height < 3)).astype(np.float32),
+        np.zeros(height.shape, bool),
+        (1, 0.1, 0.1),
+        0 * height,
     )
     assert head.bone.max(1).min() > 0.95
     assert head.bone.sum(1) * 0.1 == pytest.approx(0.3, abs=0.02)

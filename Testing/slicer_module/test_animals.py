@@ -117,7 +117,7 @@ def test_an_animals_nodes_lie_in_one_folder_with_its_name(widget, user, slabs, m
         if node.IsA("vtkMRMLTableNode") or (node.IsA("vtkMRMLDisplayableNode") and not node.GetHideFromEditors()):
             folder = hierarchy.GetItemName(hierarchy.GetItemParent(hierarchy.GetItemByDataNode(node)))
             folders[folder] = folders.get(folder, 0) + 1
-    assert folders == {"first": 10, "second": 3} and user.errors == []
+    assert folders == {"first": 11, "second": 4} and user.errors == []
 
 
 def test_targets_and_plans_belong_to_their_animal(widget, user, slabs, mouse):
@@ -307,3 +307,28 @@ def test_next_asks_before_it_deletes_work(widget, user, slabs, reviewed, work):
     click(ui.nextButton)
     assert len(slicer.util.getNodesByClass("vtkMRMLSegmentationNode")) == 1 and ui.targetSelector.currentNode() is None
     assert len(slicer.util.getNodesByClass("vtkMRMLScalarVolumeNode")) == 1 and user.errors == []
+
+
+def test_bregma_can_be_moved_and_stays_moved(widget, logic, user, mouse, tmp_path):
+    points, estimate = mouse.segmentation.GetNodeReference(roles.LANDMARKS), mouse.result.stereotaxic
+    assert scene.world_of(points) == pytest.approx(np.array([estimate.bregma_ras_mm, estimate.lambda_ras_mm]))
+    assert "estimated" in widget.ui.figuresLabel.text
+    wanted = np.add(estimate.bregma_ras_mm, [0, 0.4, 0])
+    points.SetNthControlPointPosition(0, *wanted)
+    settle(widget)
+    assert "as placed" in widget.ui.figuresLabel.text
+    with pytest.raises(InputError, match="manual corrections"):
+        logic.process(mouse.volume, mouse.segmentation)
+    logic.recomputeSkull(mouse.segmentation)
+    exported = mouseskull.read_result(logic.export(mouse.segmentation, tmp_path / "result"))
+    for each in (exported, logic.result(scene.clone(mouse.segmentation))):
+        assert each.stereotaxic.bregma_ras_mm == pytest.approx(wanted) and each.stereotaxic.placed_by_user
+    widget.ui.targetSelector.setCurrentNode(points)
+    assert "bregma and lambda" in user.errors[0] and widget.ui.targetSelector.currentNode() is None
+
+
+def test_hardening_moves_the_landmarks_and_is_no_edit(logic, mouse):
+    move(mouse, None, "hardened")
+    found = logic.result(mouse.segmentation).stereotaxic
+    assert found.bregma_ras_mm == pytest.approx((TURN @ [*mouse.result.stereotaxic.bregma_ras_mm, 1])[:3], abs=1e-3)
+    assert not found.placed_by_user

@@ -8,7 +8,7 @@ import vtk
 
 from mouseskull import InputError
 
-from ..scene import animal, planning, selection
+from ..scene import animal, landmarks, planning, selection
 from ..scene.nodes import Node
 from ..scene.roles import TISSUES
 from ..scene.watch import watcher
@@ -96,9 +96,10 @@ class ModuleView:
             self._ofAnimal.add(node, [*edits, moved], self._onEdited)
         if volume := animal.volumeOf(segmentation):
             self._ofAnimal.add(volume, [volume.ImageDataModifiedEvent, moved], self._onEdited)
-        if points := self.selectors["Targets"].currentNode():
-            changes = points.PointModifiedEvent, points.PointRemovedEvent, points.PointPositionDefinedEvent
-            self._ofAnimal.add(points, [*changes, moved], self._onEdited)
+        markups = slicer.vtkMRMLMarkupsNode
+        changes = markups.PointModifiedEvent, markups.PointRemovedEvent, markups.PointPositionDefinedEvent, moved
+        self._ofAnimal.add(self.selectors["Targets"].currentNode(), changes, self._onEdited)
+        self._ofAnimal.add(landmarks.of(segmentation), changes, self._refreshSoon)
 
     def _onEdited(self, *event: object) -> None:
         self._refreshSoon()

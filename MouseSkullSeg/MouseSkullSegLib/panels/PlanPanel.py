@@ -83,7 +83,7 @@ class PlanPanel(Panel):
         volumes = planning.pressureVolumes(self.segmentation)
         if column < len(volumes):
             slicer.util.setSliceViewerLayers(foreground=volumes[column], foregroundOpacity=0.6)
-        targets = planning.targetsOf(self.targets, self.segmentation)
+        targets = nodes.placedPoints(self.targets, self.segmentation)
         if column < len(targets):
             views.jumpTo(self.segmentation, tuple(targets[column][1]))
 

@@ -6,7 +6,7 @@ from mouseskull import InputError, Result, Settings
 from mouseskull.report.summary import figure_lines
 
 from .. import packages
-from ..scene import display, results
+from ..scene import display, landmarks, results
 from . import views
 from .OptionsForm import OptionsForm
 from .Panel import Panel
@@ -112,4 +112,6 @@ class SegmentPanel(Panel):
     def _redraw(self, result: Result) -> None:
         if not display.surfacesAreCurrent(self.segmentation, result):
             display.updateSurfaces(self.segmentation, result)
+        if landmarks.of(self.segmentation) is None:
+            landmarks.show(self.segmentation, result)
         display.showThickness(self.segmentation, self.ui.thicknessCheckBox.checked)

@@ -180,3 +180,14 @@ def noStrayNodes() -> Iterator[None]:
             if node.GetScene() and not node.IsSingleton():
                 slicer.mrmlScene.RemoveNode(node)
         raise
+
+
+def placedPoints(points: Node, segmentation: Node) -> list[tuple[str, list[float]]]:
+    """Each placed point's label, and its position in the scan's own coordinates."""
+    placed = []
+    for index in range(points.GetNumberOfControlPoints() if points else 0):
+        if points.GetNthControlPointPositionStatus(index) == points.PositionDefined:
+            position = [0.0, 0.0, 0.0]
+            segmentation.TransformPointFromWorld(list(points.GetNthControlPointPositionWorld(index)), position)
+            placed.append((points.GetNthControlPointLabel(index), position))
+    return placed

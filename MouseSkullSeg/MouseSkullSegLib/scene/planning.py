@@ -18,7 +18,7 @@ from mouseskull.ultrasound.planning import Plan, plan
 from mouseskull.ultrasound.settings import PlanSettings
 from mouseskull.ultrasound.transducer import Transducer, read_transducer
 
-from . import animal, classes, display, nodes, results
+from . import animal, classes, display, landmarks, nodes, results
 from .nodes import Node
 from .roles import ENTRY_MAP, PART, TABLE
 
@@ -26,22 +26,11 @@ INPUTS, SURROUNDINGS = "MouseSkullSeg.PlanInputs", "MouseSkullSeg.PlanSurroundin
 PRESSURE_COLOURS = "vtkMRMLColorTableNodeFileInferno.txt"
 
 
-def targetsOf(points: Node, segmentation: Node) -> list[tuple[str, list[float]]]:
-    """Each placed point's label, and its position in the scan's own coordinates."""
-    targets = []
-    for index in range(points.GetNumberOfControlPoints() if points else 0):
-        if points.GetNthControlPointPositionStatus(index) == points.PositionDefined:
-            position = [0.0, 0.0, 0.0]
-            segmentation.TransformPointFromWorld(list(points.GetNthControlPointPositionWorld(index)), position)
-            targets.append((points.GetNthControlPointLabel(index), position))
-    return targets
-
-
 def fingerprint(
     result: Result, segmentation: Node, points: Node, transducer: Transducer, settings: PlanSettings
 ) -> str:
     """Changes whenever a plan made from these would."""
-    places = np.round([position for _, position in targetsOf(points, segmentation)], 3) + 0.0
+    places = np.round([position for _, position in nodes.placedPoints(points, segmentation)], 3) + 0.0
     facts = json.dumps([places.tolist(), asdict(transducer), asdict(settings), asdict(result.frame)])
     return hashlib.sha256(facts.encode() + result.labels.tobytes() + result.skull_fraction.tobytes()).hexdigest()
 
@@ -71,7 +60,9 @@ def simulate(
 ) -> list[Plan]:
     transducer = read_transducer(transducer)
     result = results.current(segmentation)
-    targets = targetsOf(points, segmentation)
+    targets = nodes.placedPoints(points, segmentation)
+    if landmarks.areLandmarks(points):
+        raise InputError(f"{points.GetName()} holds bregma and lambda; click Place target to make targets.")
     if not targets:
         raise InputError("There is no target; click Place target, then click in the brain.")
     inputs = fingerprint(result, segmentation, points, transducer, settings)

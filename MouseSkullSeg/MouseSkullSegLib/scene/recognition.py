@@ -7,7 +7,7 @@ from mouseskull.core.scan import same_grid
 from mouseskull.store.edited_files import unedited
 from mouseskull.store.results import IMAGE, SEGMENTATION, is_result, read_uncorrected
 
-from . import animal, following, nodes, record
+from . import animal, following, landmarks, nodes, record
 from .nodes import Node
 from .roles import MADE_FROM, OWNER, SOURCE
 
@@ -25,7 +25,10 @@ def recognise(segmentation: Node) -> bool:
         for role in MADE_FROM:
             segmentation.RemoveNodeReferenceIDs(role)
         record.copy(record.of(original), segmentation)
-        tie(segmentation, animal.volumeOf(original))
+        tie(segmentation, volume := animal.volumeOf(original))
+        if volume is not None and landmarks.of(original):
+            base = record.read(record.of(original), nodes.scanOf(volume))
+            landmarks.show(segmentation, landmarks.followed(original, base))
         return True
     return _fromFile(segmentation)
 
@@ -84,6 +87,7 @@ def _fromFile(segmentation: Node) -> bool:
         segmentation.SetAndObserveTransformNodeID(volume.GetTransformNodeID())
     record.write(segmentation, base, {"Brain": "Brain", "Skull": "Skull"})
     tie(segmentation, volume)
+    landmarks.show(segmentation, base)
     return True
 
 

@@ -8,6 +8,8 @@ import base64
 import io
 import json
 import uuid
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -30,9 +32,10 @@ def of(segmentation: Node) -> Node:
 def write(segmentation: Node, result: Result, made: dict[str, str]) -> Node:
     """`made` has the IDs of the segments Brain and Skull."""
     packed = io.BytesIO()
-    np.savez_compressed(
-        packed, labels=result.labels, fraction=result.skull_fraction, assumed=result.assumed, affine=result.scan.affine
-    )
+    arrays: dict[str, Any] = {"labels": result.labels, "fraction": result.skull_fraction, "assumed": result.assumed}
+    if result.thickness_doubt is not None:
+        arrays["doubt"] = result.thickness_doubt
+    np.savez_compressed(packed, affine=result.scan.affine, **arrays)
     record = _own(segmentation)
     for key, data in (("Arrays", packed.getvalue()), ("Report", json.dumps(to_report(result)).encode())):
         record.SetParameter(key, base64.b64encode(data).decode())
@@ -59,7 +62,10 @@ def upgrade(segmentation: Node, scan: Scan) -> None:
 def read(record: Node, scan: Scan) -> Result:
     """The result as it was before any correction in this scene."""
     arrays, report = _arrays(record), json.loads(base64.b64decode(record.GetParameter("Report")))
-    return from_report(report, scan, arrays["labels"], arrays["fraction"], arrays["assumed"])
+    as_stored = replace(scan, affine=arrays["affine"])
+    return from_report(
+        report, as_stored, arrays["labels"], arrays["fraction"], arrays["assumed"], arrays.get("doubt")
+    ).on(scan)
 
 
 def isOf(record: Node, scan: Scan) -> bool:

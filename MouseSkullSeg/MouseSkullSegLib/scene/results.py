@@ -4,7 +4,7 @@ from mouseskull import InputError, Result
 from mouseskull.core.segments import BRAIN_SEGMENT, SKULL_SEGMENT
 from mouseskull.head.corrections import find_parts, with_segments
 
-from . import animal, following, nodes, recognition, record
+from . import animal, following, landmarks, nodes, recognition, record
 from .nodes import Node
 from .roles import MADE_FROM, RECORD
 from .watch import goingWith, watcher
@@ -67,6 +67,7 @@ def store(result: Result, volume: Node, segmentation: Node = None) -> Node:
         nodes.putSegment(segmentation, None, style, mask, result.scan.affine)
     record.write(segmentation, result, made)
     recognition.tie(segmentation, volume)
+    landmarks.show(segmentation, result)
     return segmentation
 
 
@@ -96,7 +97,8 @@ def uncorrected(segmentation: Node) -> Result:
 def current(segmentation: Node) -> Result:
     """The result with the user's corrections."""
     base = uncorrected(segmentation)
-    return with_segments(base, nodes.segmentsOf(segmentation), record.madeAs(record.of(segmentation)))
+    corrected = with_segments(base, nodes.segmentsOf(segmentation), record.madeAs(record.of(segmentation)))
+    return landmarks.followed(segmentation, corrected)
 
 
 def hasEdits(segmentation: Node) -> bool:

@@ -11,7 +11,8 @@ THICKNESS_MODEL, ENTRY_MAP = "MouseSkullSeg.Thickness", "MouseSkullSeg.EntryMap"
 TISSUES, CORRECTED = "MouseSkullSeg.Tissues", "MouseSkullSeg.BiasCorrected"
 TRANSFORM, REGIONS = "MouseSkullSeg.ToTemplate", "MouseSkullSeg.Regions"
 COMPARISON, TABLE = "MouseSkullSeg.Comparison", "MouseSkullSeg.PlanTable"
-MADE_FROM = (RECORD, THICKNESS_MODEL, ENTRY_MAP, TISSUES, CORRECTED, TRANSFORM, REGIONS, COMPARISON, TABLE)
+LANDMARKS = "MouseSkullSeg.Landmarks"
+MADE_FROM = (RECORD, LANDMARKS, THICKNESS_MODEL, ENTRY_MAP, TISSUES, CORRECTED, TRANSFORM, REGIONS, COMPARISON, TABLE)
 
 PART = "MouseSkullSeg.PlanPart"
 """From a plan's table to its volumes and models."""

@@ -48,13 +48,16 @@ def recomputeSkull(segmentation: Node, settings: Settings, progress: Progress | 
         raise InputError(
             "The segmentation was edited during the run, and was left as it is; recompute the skull again."
         )
+    if before.stereotaxic and before.stereotaxic.placed_by_user:
+        result = replace(result, stereotaxic=before.stereotaxic)
     show(replace(result, edited=before.edited), results.sourceOf(segmentation), segmentation)
 
 
 def state(result: Result) -> str:
     """Changes with any edit that an export would hold."""
     names = [style.name for style, _ in result.other_segments]
-    return f"{names} {digest(result.labels, result.skull_fraction, *(mask for _, mask in result.other_segments))}"
+    masks = [mask for _, mask in result.other_segments]
+    return f"{names} {result.stereotaxic} {digest(result.labels, result.skull_fraction, *masks)}"
 
 
 def export(segmentation: Node, folder: str | PathLike[str], overwrite: bool) -> Path:

@@ -2,7 +2,7 @@
 
 from mouseskull import InputError
 
-from . import animal, results
+from . import animal, landmarks, results
 from .nodes import Node
 
 ROLES = ("Input", "Output", "Targets")
@@ -18,6 +18,9 @@ def choose(role: str, node: Node, before: dict[str, Node]) -> dict[str, Node]:
     volume = chosen["Input"]
     if role == "Targets" and (owner := animal.volumeOf(node)) not in (None, volume):
         raise InputError(f"{node.GetName()} holds the targets of {owner.GetName()}; place new ones for this animal.")
+
+    if role == "Targets" and landmarks.areLandmarks(node):
+        raise InputError(f"{node.GetName()} holds bregma and lambda; click Place target to make targets.")
 
     switched = volume is not before["Input"]
     for name, own in (("Output", results.resultsOf(volume)), ("Targets", animal.targetListsOf(volume))):

@@ -32,6 +32,8 @@ class ContinuousHead:
     """To the brain's outline within the slice plane, negative inside."""
     bone: Image
     assumed: Image
+    doubt: Image
+    """Like `assumed`, this is multiplied by `bone`, so that it can be interpolated."""
     spacing: Spacing
     corner: Vector
     """The first voxel, in upright millimetres."""
@@ -59,16 +61,17 @@ class _Section(NamedTuple):
     distance: Image
     bone: Image
     assumed: Image
+    doubt: Image
 
 
-def make_continuous(brain: Mask, bone: Image, assumed: Mask, spacing: Spacing) -> ContinuousHead:
+def make_continuous(brain: Mask, bone: Image, assumed: Mask, spacing: Spacing, doubt: Image) -> ContinuousHead:
     """Put planes between the slices of upright arrays, until they are at most `STEP_MM` apart."""
     anything = brain | (bone > 0)
     box = bounding_box(anything, MARGIN_MM, spacing) if anything.any() else (slice(0, 2),) * 3
     view = SliceView(spacing)
-    brain, bone, assumed = (view(array[box]) for array in (brain, bone.astype(np.float32), assumed))
+    brain, bone, assumed, doubt = (view(array[box]) for array in (brain, bone.astype(np.float32), assumed, doubt))
     outlines = _outlines(brain, view.spacing)
-    slices = [_Section(*layers) for layers in zip(outlines, bone, bone * assumed, strict=True)]
+    slices = [_Section(*layers) for layers in zip(outlines, bone, bone * assumed, bone * doubt, strict=True)]
     planes_per_slice = max(1, math.ceil(view.spacing[0] / STEP_MM - 0.01))
     shares = (np.arange(1, planes_per_slice) / planes_per_slice).tolist()
 
@@ -82,8 +85,8 @@ def make_continuous(brain: Mask, bone: Image, assumed: Mask, spacing: Spacing) -
     fine = list(spacing)
     fine[view.order[0]] /= planes_per_slice
     corner = np.array([part.start for part in box]) * spacing
-    distance, fine_bone, fine_assumed = (view(np.stack(layer, dtype=np.float32)) for layer in zip(*planes, strict=True))
-    return ContinuousHead(distance, fine_bone, fine_assumed, (fine[0], fine[1], fine[2]), corner)
+    distance, bone, assumed, doubt = (view(np.stack(layer, dtype=np.float32)) for layer in zip(*planes, strict=True))
+    return ContinuousHead(distance, bone, assumed, doubt, (fine[0], fine[1], fine[2]), corner)
 
 
 def _outlines(brain: Mask, spacing: Spacing) -> Image:
@@ -116,7 +119,7 @@ def _between(
         # Away from the outline, slices are blended in place; but no bone may come to lie within the brain.
         in_place = np.where(outline < 0, 1 - trust, 1)
         layers = []
-        for start, end in ((first.bone, second.bone), (first.assumed, second.assumed)):
+        for start, end in zip(first[1:], second[1:], strict=True):
             layer = (start * (1 - share) + end * share) * in_place
             layer[near] = _read(start, sources[0]) * (1 - share) + _read(end, sources[1]) * share
             layers.append(layer)

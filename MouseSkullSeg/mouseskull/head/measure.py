@@ -6,7 +6,7 @@ from ..core.arrays import Image, Mask
 from .roof import COVERED_MM, Roof
 
 
-def measure(brain: Mask, bone: Image, assumed: Mask, roof: Roof) -> dict[str, float]:
+def measure(brain: Mask, bone: Image, assumed: Mask, doubt: Image, roof: Roof) -> dict[str, float]:
     voxel_mm3 = float(np.prod(roof.spacing))
     thickness = roof.thickness(bone)[roof.window]
     covered = roof.crossed(bone)[roof.window] >= COVERED_MM
@@ -18,6 +18,7 @@ def measure(brain: Mask, bone: Image, assumed: Mask, roof: Roof) -> dict[str, fl
         "roof_thickness_mm": median,
         "roof_thickness_p10_mm": low,
         "roof_thickness_p90_mm": high,
+        "roof_doubt_mm": np.median(roof.mean_over(bone, doubt)[roof.window][covered]) if covered.any() else 0,
         "roof_covered_share": covered.sum() / lines,
         "roof_assumed_share": (roof.crossed(assumed.astype(np.float32))[roof.window] > 0).sum() / lines,
     }

@@ -7,11 +7,13 @@ from scipy import ndimage as ndi
 
 from ..core.arrays import Image, Labels, Mask
 from ..core.frame import SliceView
+from .fit import Fit
 from .roof import COVERED_MM, Roof
 
 BRAIN_RANGE_MM3 = (330, 640)
 ROOF_RANGE_MM = (0.09, 0.6)
 LEAST_COVER = 0.97
+MOST_ASTRAY, MOST_DISTORTED = 0.08, 1.2
 BRIGHTEST_BONE = 0.7
 CUT_SECTION_MM2 = 20.0
 """A brain that meets the scan's edge with more than this goes on beyond it; the cord alone is smaller."""
@@ -61,31 +63,34 @@ def _is_ragged(brain: Mask, roof: Roof) -> bool:
     return bool(stray.size and stray.max() > 0.16 * brain.sum((1, 2)).max())
 
 
-def doubtful_slices(brain: Mask, bone: Image, disagreement: Image | None, roof: Roof) -> list[tuple[Labels, str]]:
-    """The three slices most worth a look, worst first: a voxel in each, and the reason."""
+def poor_fit(fit: Fit) -> Iterator[str]:
+    stretches = np.linalg.svd(fit.to_head[:, :3], compute_uv=False)
+    if fit.astray > MOST_ASTRAY or stretches.max() / stretches.min() > MOST_DISTORTED:
+        yield (
+            "The brain's shape is unlike a usual mouse's, as in disease, distortion or a wrong outline;"
+            " check the outline, and do not rely on bregma or on assumed bone."
+        )
+
+
+def doubtful_slices(brain: Mask, bone: Image, unsure: Mapping[str, Image], roof: Roof) -> list[tuple[Labels, str]]:
+    """Up to three slices that are worth a look, worst first: a voxel in each, and the reason.
+
+    Each voxel of `unsure` counts for its area, and a slice is worth a look from one square millimetre on.
+    """
     view = SliceView(roof.spacing)
     pixel_mm2 = view.spacing[1] * view.spacing[2]
-    at_top = roof.heights(brain.shape[1]) == 0
-    stack = view(brain)
-    padded = np.pad(stack, ((1, 1), (0, 0), (0, 0)), mode="edge")
-    thickness = roof.thickness(bone)
-    unusual = np.abs(thickness - np.median(thickness[roof.window])) > 0.15
-    # Weighted by what a fault would do to a sonication, which enters through the roof.
+    # Weighted by what a fault would do to a sonication, which enters through the roof: here, a gap 0.5 mm wide.
+    gaps = roof.window & (roof.crossed(bone) < COVERED_MM)
     evidence = {
-        "the roof has a gap": 6.0 * view(at_top & (roof.window & (roof.crossed(bone) < COVERED_MM))[:, None]),
-        "the roof is unusually thick or thin": 1.5 * view(at_top & (roof.window & unusual)[:, None]),
-        "the outline differs from its neighbours": 0.2 * ((stack != padded[2:]) & (stack != padded[:-2])),
+        "the roof has a gap": view((roof.heights(brain.shape[1]) == 0) & gaps[:, None])
+        * np.float32(2 / roof.spacing[1])
     }
-    if disagreement is not None:
-        evidence["the outline is uncertain"] = 0.3 * view(disagreement)
+    evidence |= {reason: view(weights) for reason, weights in unsure.items()}
     scores = np.array([weights.sum((1, 2)) * pixel_mm2 for weights in evidence.values()])
     chosen: dict[int, tuple[Labels, str]] = {}
-    for index in np.argsort(-scores.sum(0), kind="stable").tolist():
-        if (
-            len(chosen) < 3
-            and scores[:, index].any()
-            and all(abs(index - other) * view.spacing[0] > 0.45 for other in chosen)
-        ):
+    for index in np.argsort(-scores.max(0), kind="stable").tolist():
+        apart = all(abs(index - other) * view.spacing[0] > 0.45 for other in chosen)
+        if len(chosen) < 3 and scores[:, index].max() >= 1 and apart:
             reason = list(evidence)[scores[:, index].argmax()]
             worst = ndi.uniform_filter(evidence[reason][index].astype(np.float32), 7)
             voxel = np.array([index, *np.unravel_index(worst.argmax(), worst.shape)])

@@ -17,9 +17,11 @@ from .continuous import ContinuousHead, make_continuous
 from .measure import measure
 from .plausibility import implausible, is_cut
 from .roof import Roof, find_roof
+from .stereotaxic import Stereotaxic
 from .thin_bone import beside, lost_with
 
 BRAIN, SKULL = 1, 2
+MEASURED_DOUBT_MM, ASSUMED_DOUBT_MM = 0.05, 0.2
 
 
 def labels_of(brain: Mask, skull: Mask) -> Labels:
@@ -72,6 +74,9 @@ class Result:
     overwritten: tuple[Overwritten, ...] = ()
     edit_warnings: tuple[str, ...] = ()
     """About how the corrections were read."""
+    thickness_doubt: Image | None = None
+    """In each voxel with bone: how many millimetres its wall may be thicker or thinner, or 0 if that is not known."""
+    stereotaxic: Stereotaxic | None = None
     timings: Mapping[str, float] = field(default_factory=dict)
     intermediates: Mapping[str, Image | Mask] = field(default_factory=dict)
 
@@ -87,14 +92,16 @@ class Result:
     def measurements(self) -> dict[str, float]:
         """In true millimetres; docs/formats.md defines each."""
         upright = self.frame.upright
-        return measure(upright(self.brain), upright(self.skull_fraction), upright(self.assumed), self.roof)
+        brain, bone, assumed, doubt = map(upright, (self.brain, self.skull_fraction, self.assumed, self.doubt_mm))
+        return measure(brain, bone, assumed, doubt, self.roof)
 
     @cached_property
     def doubts(self) -> tuple[str, ...]:
         """The warnings that bear on whether the result can be trusted."""
         upright = self.frame.upright
         found = implausible(upright(self.scan.voxels), upright(self.labels), self.roof, self.measurements)
-        return (*self.edit_warnings, *map(str, self.overwritten), *self.method_warnings, *found)
+        landmarks = self.stereotaxic.warnings(self.upright_to_ras) if self.stereotaxic else []
+        return (*self.edit_warnings, *map(str, self.overwritten), *landmarks, *self.method_warnings, *found)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -143,11 +150,13 @@ class Result:
         is_skull = (share == 1) | (fraction >= 0.5) & (share > 0)
         # What was drawn finer than the voxels must not vanish from the segment.
         is_skull |= (share > 0) & ~beside(is_skull, spacing)
+        untouched = self.frame.stored(kept > drawn)
         return replace(
             self,
             labels=self.frame.stored(labels_of(is_brain, is_skull)),
             skull_fraction=self.frame.stored(fraction),
-            assumed=self.assumed & self.frame.stored(kept > drawn),
+            assumed=self.assumed & untouched,
+            thickness_doubt=None if self.thickness_doubt is None else self.thickness_doubt * untouched,
             edited=True,
         )
 
@@ -166,5 +175,32 @@ class Result:
         """For our own stages; not part of the stable interface."""
         upright = self.frame.upright
         return make_continuous(
-            upright(self.brain), upright(self.skull_fraction), upright(self.assumed), self.frame.spacing
+            upright(self.brain),
+            upright(self.skull_fraction),
+            upright(self.assumed),
+            self.frame.spacing,
+            upright(self.doubt_mm),
+        )
+
+    @property
+    def doubt_mm(self) -> Image:
+        """`thickness_doubt`, with a usual figure where that is not known. Not part of the stable interface."""
+        usual = np.where(self.assumed, np.float32(ASSUMED_DOUBT_MM), np.float32(MEASURED_DOUBT_MM))
+        return (
+            usual if self.thickness_doubt is None else np.where(self.thickness_doubt > 0, self.thickness_doubt, usual)
+        )
+
+    def on(self, scan: Scan) -> "Result":
+        """For the same voxels in another place in space. Not part of the stable interface."""
+        if np.array_equal(scan.affine, self.scan.affine):
+            return replace(self, scan=scan)
+        change = scan.affine @ np.linalg.inv(self.scan.affine)
+        return replace(
+            self,
+            scan=scan,
+            frame=Frame.of(self.frame.dorsal, self.frame.rostral, self.frame.spacing_mm, scan.affine),
+            slices_to_check=tuple(
+                replace(each, ras_mm=tuple((change @ [*each.ras_mm, 1])[:3].tolist())) for each in self.slices_to_check
+            ),
+            stereotaxic=self.stereotaxic and self.stereotaxic.transformed(change),
         )

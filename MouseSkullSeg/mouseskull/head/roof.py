@@ -1,6 +1,6 @@
 """The skull's roof seen from above. Arrays are upright: [rostral, dorsal, right]."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy import ndimage as ndi
@@ -30,13 +30,16 @@ class Roof:
     section.
     """
     spacing: Spacing
+    _near: dict[int, Mask] = field(default_factory=dict, init=False, repr=False)
 
     def heights(self, count: int) -> Image:
         """For each voxel, its millimetres above the top of the brain."""
         return ((np.arange(count)[:, None] - self.top[:, None]) * self.spacing[1]).astype(np.float32)
 
     def near(self, count: int) -> Mask:
-        return (np.abs(self.heights(count)) <= REACH_MM) & self.over_brain[:, None]
+        if count not in self._near:
+            self._near[count] = (np.abs(self.heights(count)) <= REACH_MM) & self.over_brain[:, None]
+        return self._near[count]
 
     def profile(self, image: Image, start: Labels, from_mm: float, to_mm: float) -> Image:
         """The signal at each step upwards from `start`, as (step, rostral, right); 0 above the scan."""
@@ -48,6 +51,10 @@ class Roof:
     def crossed(self, fraction: Image) -> Image:
         """Millimetres of bone along each line."""
         return np.asarray((fraction * self.near(fraction.shape[1])).sum(1) * self.spacing[1])
+
+    def mean_over(self, fraction: Image, values: Image) -> Image:
+        """Each line's mean of `values` within its bone."""
+        return self.crossed(fraction * values) / np.maximum(self.crossed(fraction), 1e-6)
 
     def thickness(self, fraction: Image) -> Image:
         """Millimetres of bone along the normal."""

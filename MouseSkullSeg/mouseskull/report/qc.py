@@ -4,11 +4,13 @@ import math
 
 import numpy as np
 from PIL import Image as Pillow
+from PIL import ImageDraw
 
-from ..core.arrays import Labels
+from ..core.arrays import Labels, Vector
 from ..core.frame import SliceView
 from ..core.morphology import bounding_box
 from ..head.result import Result
+from ..head.stereotaxic import Stereotaxic
 from .canvas import (
     ALERT,
     FAINT,
@@ -28,6 +30,7 @@ from .summary import THICKNESS_RANGE_MM, summary_lines
 
 WIDTH, MARGIN, TILE, COLUMNS, ROWS = 1640, 16, 410, 3, 3
 BRAIN_LINE, BONE_LINE, ASSUMED_LINE = (255, 110, 140), (255, 225, 60), (70, 200, 255)
+LANDMARK = (255, 90, 70)
 
 
 def draw_qc(result: Result) -> Pillow.Image:
@@ -60,8 +63,8 @@ def draw_qc(result: Result) -> Pillow.Image:
 
 def _slices(result: Result) -> list[Pillow.Image]:
     frame, view = result.frame, SliceView(result.frame.spacing)
-    arrays = (result.scan.voxels, result.brain, result.skull_fraction, result.assumed)
-    image, brain, bone, assumed = (view(frame.upright(array)) for array in arrays)
+    arrays = (result.scan.voxels, result.brain, result.skull, result.skull_fraction, result.assumed)
+    image, brain, skull, bone, assumed = (view(frame.upright(array)) for array in arrays)
     shown = brain if brain.any() else np.ones_like(brain)
     box = bounding_box(shown, 1.4, view.spacing)[1:]
     tall, wide = np.array(image[0][box].shape) * view.spacing[1:]
@@ -72,7 +75,7 @@ def _slices(result: Result) -> list[Pillow.Image]:
     for index in _spread(np.flatnonzero(shown.any((1, 2))), flagged):
         rgb = grey(image[index][box], size)
         rgb[outline(enlarged(brain[index][box], size) > 0.5)] = BRAIN_LINE
-        edge = outline(enlarged(bone[index][box], size) >= 0.45)
+        edge = outline(enlarged(np.maximum(bone[index], 0.75 * skull[index])[box], size) >= 0.45)
         rgb[edge] = BONE_LINE
         rgb[edge & (enlarged(assumed[index][box], size) > 0.2)] = ASSUMED_LINE
         tiles.append(picture(rgb))
@@ -109,11 +112,37 @@ def _roof_map(result: Result, width: int) -> Pillow.Image:
         (enlarged(roof.thickness(frame.upright(result.skull_fraction))[box], size, False) - low) / (high - low)
     )
     stripes = np.add.outer(np.arange(size[1]), np.arange(size[0])) % 12 < 2
-    rgb[stripes & (enlarged(np.asarray(frame.upright(result.assumed).any(1))[box], size, False) > 0)] = INK
+    assumed = roof.mean_over(frame.upright(result.skull_fraction), frame.upright(result.assumed)) > 0.5
+    rgb[stripes & (enlarged(assumed[box], size, False) > 0)] = INK
     rgb[enlarged(roof.over_brain[box], size, False) == 0] = PAPER
     panel = Pillow.new("RGB", (width, size[1] + 100), PAPER)
     write(panel, 0, 0, "Thickness from above, nose up")
-    write(panel, 0, 20, "Striped where assumed", 13, FAINT)
-    panel.paste(picture(rgb), ((width - size[0]) // 2, 42))
+    write(panel, 0, 20, "Striped where assumed. Ring: bregma's doubt", 13, FAINT)
+    left = (width - size[0]) // 2
+    panel.paste(picture(rgb), (left, 42))
+    if result.stereotaxic:
+        first_mm = (np.array([part.start or 0 for part in box]) - 0.5) * steps
+        _draw_landmarks(panel, result, result.stereotaxic, first_mm, (left, 42 + size[1]), zoom)
     colour_bar(panel, 0, size[1] + 52, width, THICKNESS_RANGE_MM, "mm", FAINT)
     return panel
+
+
+def _draw_landmarks(
+    panel: Pillow.Image, result: Result, landmarks: Stereotaxic, first_mm: Vector, corner: tuple[int, int], zoom: float
+) -> None:
+    """`corner` is the map's lower left one, which lies at `first_mm` along (rostral, right)."""
+
+    def pixel(ras: Vector) -> tuple[float, float]:
+        rostral, right = np.linalg.solve(result.upright_to_ras, [*ras, 1])[[0, 2]] - first_mm
+        return float(corner[0] + right * zoom), float(corner[1] - rostral * zoom)
+
+    pen, bregma = ImageDraw.Draw(panel), np.array(landmarks.bregma_ras_mm)
+    forward, right, _ = landmarks.axes_ras(result.upright_to_ras)
+    pen.line([pixel(np.array(landmarks.lambda_ras_mm)), pixel(bregma + 1.5 * forward)], LANDMARK)
+    pen.line([pixel(bregma - 1.5 * right), pixel(bregma + 1.5 * right)], LANDMARK)
+    (x, y), radius = pixel(bregma), landmarks.doubt_mm * zoom
+    pen.ellipse((x - radius, y - radius, x + radius, y + radius), outline=LANDMARK, width=2)
+    for name, point in (("Bregma", bregma), ("Lambda", np.array(landmarks.lambda_ras_mm))):
+        x, y = pixel(point)
+        pen.ellipse((x - 4, y - 4, x + 4, y + 4), LANDMARK)
+        write(panel, x + 24, y + 6, name, 15, INK)

@@ -17,8 +17,14 @@ def figure_lines(result: "Result") -> list[str]:
         f"Roof: {figures['roof_thickness_mm']:.2f} mm thick"
         f" (mostly {figures['roof_thickness_p10_mm']:.2f} to {figures['roof_thickness_p90_mm']:.2f})",
     ]
+    if result.thickness_doubt is not None:
+        lines.append(f"Its doubt: {figures['roof_doubt_mm']:.2f} mm")
     if figures["roof_assumed_share"]:
         lines.append(f"Assumed: {figures['roof_assumed_share']:.0%} of the roof")
+    if landmarks := result.stereotaxic:
+        place = ", ".join(f"{value:.2f}" for value in landmarks.bregma_ras_mm)
+        how = "as placed" if landmarks.placed_by_user else "estimated"
+        lines.append(f"Bregma (R, A, S): {place}, {how}, within {landmarks.doubt_mm:.1f} mm")
     return lines
 
 

@@ -8,6 +8,8 @@ from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkImageData, vtkPolyDat
 from vtkmodules.vtkFiltersCore import vtkFlyingEdges3D, vtkPolyDataNormals, vtkWindowedSincPolyDataFilter
 
 from ..core.arrays import Image, Mask, Spacing, Vector
+from ..core.morphology import ball, close, dilate
+from ..head.continuous import ContinuousHead
 from ..head.result import Result
 from ..ultrasound.beam import Beam
 from ..ultrasound.focus import focal_zone
@@ -15,6 +17,7 @@ from ..ultrasound.planning import Plan
 
 THICKNESS, ASSUMED = "Thickness (mm)", "Assumed"
 SHEET_LIFT_MM = 0.8
+NOTCH_MM, WALL_BLUR_MM, THINNEST_WALL_MM = 0.35, 0.2, 0.025
 BONE_LEVEL = 0.4
 """Under a half, because a roof one pixel thick reaches only that where it straddles two."""
 
@@ -27,13 +30,23 @@ def brain_surface(result: Result) -> vtkPolyData:
 def skull_surface(result: Result) -> vtkPolyData:
     """With the thickness along the normal at each point, and whether it is assumed."""
     head = result.continuous
-    surface = contour(head.bone, BONE_LEVEL, head.spacing, head.corner)
+    surface = contour(closed_bone(head), BONE_LEVEL, head.spacing, head.corner)
     if surface.GetNumberOfPoints():
         points = vtk_to_numpy(surface.GetPoints().GetData())
         assumed = head.sample(head.assumed, points) > 0.5 * head.sample(head.bone, points)
         for name, values in ((THICKNESS, head.thickness(points)), (ASSUMED, assumed.astype(np.float32))):
             _add_values(surface, name, values)
     return placed(surface, result.upright_to_ras)
+
+
+def closed_bone(head: ContinuousHead) -> Image:
+    """Bone to be drawn. A wall that is thinner than a voxel would come out in rags, so it is drawn one voxel thick."""
+    cavity = close(head.distance < 0, ball(NOTCH_MM, head.spacing))
+    lining = dilate(cavity, np.ones((3, 3, 3), bool)) & ~cavity
+    sigma = WALL_BLUR_MM / np.array(head.spacing)
+    bone, lined = (ndi.gaussian_filter(each, sigma, output=np.float32, mode="nearest") for each in (head.bone, lining))
+    walled = lining & (bone * np.mean(head.spacing) > THINNEST_WALL_MM * lined)
+    return np.asarray(np.maximum(head.bone, walled))
 
 
 def map_surface(result: Result, values: Image, name: str) -> vtkPolyData:

@@ -1,39 +1,60 @@
-"""What a method is given, and what it hands back."""
+"""What a method is given, and what it hands back. Arrays are upright."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Image, Mask, Spacing
+from ..core.arrays import Image, Mask, Spacing, Vector
 from ..core.progress import Stages
 from ..core.settings import Settings
+from ..head.fit import Fit
+
+
+class Whereabouts(NamedTuple):
+    near: Mask
+    """A box around the brain."""
+    to_head: Vector | None
+    """A rough 2 x 4 map from upright millimetres to the rostral and dorsal place in the head."""
+
+    def cropped(self, axis: int, count: int, spacing: Spacing) -> "Whereabouts":
+        """Without `count` slices at each end of `axis`."""
+        near = self.near.take(range(count, self.near.shape[axis] - count), axis)
+        if self.to_head is None:
+            return Whereabouts(near, None)
+        shift = np.eye(4)
+        shift[axis, 3] = count * spacing[axis]
+        return Whereabouts(near, self.to_head @ shift)
 
 
 @dataclass
 class Found:
-    """Upright arrays."""
-
     brain: Mask
     bone: Image
     assumed: Mask
-    disagreement: Image | None = None
-    """How unsure the method is of each voxel, if it can tell."""
+    thickness_doubt: Image | None = None
+    """For the bone in each voxel, in millimetres, if the method can tell."""
+    unsure: dict[str, Image] = field(default_factory=dict)
+    """For each reason that the method knows of, how much each voxel is worth a look."""
+    fit: Fit | None = None
     doubts: list[str] = field(default_factory=list)
     intermediates: dict[str, Image | Mask] = field(default_factory=dict)
 
     def padded(self, axis: int, count: int) -> "Found":
-        """With `count` empty slices at each end of `axis`."""
+        """With `count` empty slices at each end of `axis`. The fit would no longer lie in its place."""
         widths = [(count, count) if each == axis else (0, 0) for each in range(3)]
         return Found(
             np.pad(self.brain, widths),
             np.pad(self.bone, widths),
             np.pad(self.assumed, widths),
-            None if self.disagreement is None else np.pad(self.disagreement, widths),
+            None if self.thickness_doubt is None else np.pad(self.thickness_doubt, widths),
+            {reason: np.pad(array, widths) for reason, array in self.unsure.items()},
+            None,
             self.doubts,
             {name: np.pad(array, widths) for name, array in self.intermediates.items()},
         )
 
 
-Method = Callable[[Image, Spacing, Mask, Mask | None, Settings, Stages], Found]
-"""Takes the upright signal, its spacing, a box around the brain, and the brain itself if that is given."""
+Method = Callable[[Image, Spacing, Whereabouts, Mask | None, Settings, Stages], Found]
+"""Takes the signal, its spacing, where the head lies, and the brain itself if that is given."""

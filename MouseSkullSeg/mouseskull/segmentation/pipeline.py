@@ -14,10 +14,12 @@ from ..core.progress import Stages
 from ..core.scan import Scan
 from ..core.settings import Settings
 from ..core.signal import MIN_SLICES, usable_signal
-from ..head.plausibility import doubtful_slices
+from ..head.fit import fit_head
+from ..head.plausibility import doubtful_slices, poor_fit
 from ..head.result import Result, SliceToCheck, labels_of
+from ..head.stereotaxic import Stereotaxic
 from ..head.thin_bone import beside, skull_segment
-from .found import Found, Method
+from .found import Found, Method, Whereabouts
 from .frame.detect import find_frame
 from .stripped import refuse_stripped
 
@@ -42,10 +44,11 @@ def segment_scan(
     frame = finding.frame
     given = None if brain is None else frame.upright(brain.astype(bool))
     image, near = frame.upright(signal), frame.upright(finding.near) if given is None else given
+    where = Whereabouts(near, finding.to_head)
     if given is None and atlases:
-        found = _from_atlases(image, frame, near, atlases, settings, stages)
+        found = _from_atlases(image, frame, where, atlases, settings, stages)
     else:
-        found = _run_method(image, frame, near, given, settings, stages)
+        found = _run_method(image, frame, where, given, settings, stages)
     if not found.brain.any():
         raise InputError(f"No brain was found in {scan.name}; check the axes and the scale, or try the other method.")
     if given is None and (found.brain & near).sum() < 0.8 * found.brain.sum():
@@ -55,6 +58,7 @@ def segment_scan(
     refuse_stripped(scan.name, image, found.brain, frame.spacing)
 
     with stages("Measuring", 1.0):
+        fit = found.fit or fit_head(found.brain, frame.spacing, finding.to_head)
         skull = skull_segment(found.bone, found.brain, frame.spacing)
         found.bone = np.where(beside(skull, frame.spacing), found.bone, 0)
         result = Result(
@@ -66,48 +70,52 @@ def segment_scan(
             settings,
             notes=(*scan.notes, *finding.notes),
             input_warnings=(*finding.warnings, *value_warnings),
-            method_warnings=(*scan.warnings, *finding.doubts, *found.doubts),
+            method_warnings=(*scan.warnings, *finding.doubts, *found.doubts, *poor_fit(fit)),
+            thickness_doubt=None
+            if found.thickness_doubt is None
+            else frame.stored(found.thickness_doubt * (found.bone > 0)),
+            stereotaxic=Stereotaxic.estimated(fit, frame.to_ras(scan.affine, signal.shape)),
             timings=stages.seconds,
             intermediates={
                 name: frame.stored(array) for name, array in found.intermediates.items() if keep_intermediates
             },
         )
-        doubtful = doubtful_slices(found.brain, found.bone, found.disagreement, result.roof)
+        doubtful = doubtful_slices(found.brain, found.bone, found.unsure, result.roof)
         return replace(result, slices_to_check=tuple(_named(result, voxel, reason) for voxel, reason in doubtful))
 
 
 def _run_method(
-    image: Image, frame: Frame, near: Mask, brain: Mask | None, settings: Settings, stages: Stages
+    image: Image, frame: Frame, where: Whereabouts, brain: Mask | None, settings: Settings, stages: Stages
 ) -> Found:
     """Run the chosen method without the skipped end slices, and give its arrays the whole grid again."""
     axis, skipped = thick_axis(frame.spacing), settings.skip_end_slices
     kept = (slice(None),) * axis + (slice(skipped, image.shape[axis] - skipped),)
-    if image.shape[axis] - 2 * skipped < MIN_SLICES or not near[kept].any():
+    if image.shape[axis] - 2 * skipped < MIN_SLICES or not where.near[kept].any():
         raise InputError(
             f"Skipping {skipped} of {image.shape[axis]} slices at each end leaves too few; lower skip_end_slices."
         )
     brain = None if brain is None else brain[kept]
     # Only the chosen method is imported, since the others' libraries would slow every start.
     find: Method = import_module(f".{settings.method}.method", __package__).find
-    found = find(image[kept], frame.spacing, near[kept], brain, settings, stages)
+    found = find(image[kept], frame.spacing, where.cropped(axis, skipped, frame.spacing), brain, settings, stages)
     return found.padded(axis, skipped) if skipped else found
 
 
 def _from_atlases(
-    image: Image, frame: Frame, near: Mask, atlases: Sequence[Result], settings: Settings, stages: Stages
+    image: Image, frame: Frame, where: Whereabouts, atlases: Sequence[Result], settings: Settings, stages: Stages
 ) -> Found:
     from .atlas.method import LARGEST_DIFFERENCE_MM3, Atlas, atlas_brain, gross_difference_mm3
 
     with stages("Registering the atlases", 0.7) as tick:
-        brain, core = atlas_brain(image, frame.spacing, near, [Atlas.of(each) for each in atlases], tick)
+        brain, core = atlas_brain(image, frame.spacing, where.near, [Atlas.of(each) for each in atlases], tick)
     if not core.any():
         raise InputError("The atlases agree on no brain in this scan; give atlases of the same contrast and coverage.")
-    found = _run_method(image, frame, core, core, settings, stages)
+    found = _run_method(image, frame, where._replace(near=core), core, settings, stages)
     in_plane = tuple({0, 1, 2} - {thick_axis(frame.spacing)})
     not_skipped = found.brain.any(in_plane, keepdims=True)
     found.brain = brain & not_skipped & (found.bone < 0.5)
     # Atlases of another contrast can cut cleanly through the cortex, and nothing else would show it.
-    second = _run_method(image, frame, near, None, replace(settings, method="auto"), Stages()).brain
+    second = _run_method(image, frame, where, None, replace(settings, method="auto"), Stages()).brain
     if (apart := gross_difference_mm3(found.brain, second, frame.spacing)) > LARGEST_DIFFERENCE_MM3:
         found.doubts.append(
             f"The atlases' brain and the network's are far apart over {apart:.0f} mm³; check its outline, and use"

@@ -14,6 +14,7 @@ from ..core.frame import Frame
 from ..core.scan import Scan
 from ..core.settings import AXES, Settings
 from ..head.result import Overwritten, Result, SliceToCheck
+from ..head.stereotaxic import Stereotaxic
 from ..head.thin_bone import beside
 
 FORMAT = 1
@@ -27,6 +28,7 @@ def to_report(result: Result) -> dict[str, Any]:
         "version": __version__,
         "scan": result.scan.name,
         "frame": {"dorsal": frame.dorsal, "rostral": frame.rostral, "spacing_mm": list(frame.spacing_mm)},
+        "stereotaxic": _stereotaxic_facts(result),
         "measurements": result.measurements,
         "warnings": list(result.warnings),
         "input_warnings": list(result.input_warnings),
@@ -41,7 +43,25 @@ def to_report(result: Result) -> dict[str, Any]:
     }
 
 
-def from_report(report: Mapping[str, Any], scan: Scan, labels: Labels, fraction: Image, assumed: Mask) -> Result:
+def _stereotaxic_facts(result: Result) -> dict[str, Any] | None:
+    if result.stereotaxic is None:
+        return None
+    axes = result.stereotaxic.axes_ras(result.upright_to_ras).round(6).tolist()
+    return asdict(result.stereotaxic) | {"axes_ras": dict(zip(("ap", "ml", "dv"), axes, strict=True))}
+
+
+def _stereotaxic(facts: Mapping[str, Any] | None) -> Stereotaxic | None:
+    if not facts:
+        return None
+    bregma, lambda_, right = (tuple(map(float, facts[key])) for key in ("bregma_ras_mm", "lambda_ras_mm", "right_ras"))
+    if {len(bregma), len(lambda_), len(right)} != {3}:
+        raise ValueError(facts)
+    return Stereotaxic(bregma, lambda_, right, float(facts["doubt_mm"]), bool(facts.get("placed_by_user")))
+
+
+def from_report(
+    report: Mapping[str, Any], scan: Scan, labels: Labels, fraction: Image, assumed: Mask, doubt: Image | None
+) -> Result:
     """Only `format` and `frame` are needed."""
     try:
         check_format(report["format"], FORMAT, "This result")
@@ -71,6 +91,8 @@ def from_report(report: Mapping[str, Any], scan: Scan, labels: Labels, fraction:
             ),
             edited=bool(report.get("edited")),
             overwritten=tuple(Overwritten(**entry) for entry in report.get("overwritten", ())),
+            thickness_doubt=doubt,
+            stereotaxic=_stereotaxic(report.get("stereotaxic")),
             timings=report.get("timings", {}),
         )
     except InputError:

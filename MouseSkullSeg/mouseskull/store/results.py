@@ -25,12 +25,14 @@ from .volume_file import write_volume
 
 REPORT, IMAGE, LABELS = "report.json", "image.nii.gz", "labels.nii.gz"
 FRACTION, ASSUMED, SEGMENTATION = "skull_fraction.nii.gz", "skull_assumed.nii.gz", "segmentation.seg.nrrd"
+DOUBT = "skull_doubt.nii.gz"
 RESULT_FILES = (
     REPORT,
     IMAGE,
     LABELS,
     FRACTION,
     ASSUMED,
+    DOUBT,
     SEGMENTATION,
     "qc.png",
     "brain.stl",
@@ -74,6 +76,8 @@ def write_result(
         FRACTION: result.skull_fraction,
         ASSUMED: result.assumed,
     }
+    if result.thickness_doubt is not None:
+        volumes[DOUBT] = result.thickness_doubt
     volumes |= {f"intermediates/{name}.nii.gz": array for name, array in result.intermediates.items()}
 
     def write_volumes(staging: Path) -> None:
@@ -159,7 +163,8 @@ def read_uncorrected(folder: Path) -> tuple[Result, dict[str, Any]]:
     scan = replace(grid, voxels=beside(IMAGE), name=str(report.get("scan", folder.resolve().name)), source=None)
     fraction = np.clip(beside(FRACTION), 0, 1).astype(np.float32)
     labels = labels_of(grid.voxels == BRAIN, grid.voxels == SKULL)
-    return from_report(report, scan, labels, fraction, beside(ASSUMED) > 0), report
+    doubt = beside(DOUBT).astype(np.float32) if (folder / DOUBT).exists() else None
+    return from_report(report, scan, labels, fraction, beside(ASSUMED) > 0, doubt), report
 
 
 def read_result_with_image(folder: str | PathLike[str]) -> Result:

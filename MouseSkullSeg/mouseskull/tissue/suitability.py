@@ -10,8 +10,8 @@ from ..core.shading import shading
 from ..core.signal import usable_signal
 from ..head.result import Result
 
-# Shares of the brain's own signal. In T2 scans, fluid has 1.5 or more, and muscle 0.4 or less.
-FAINTEST_T2_FLUID, BRIGHTEST_T2_MUSCLE = 1.4, 0.48
+# Shares of the brain's own signal. In T2 scans, fluid has 1.5 or more, and living muscle 0.4 or less.
+FAINTEST_T2_FLUID, BRIGHTEST_T2_MUSCLE = 1.4, 0.6
 WIDEST_PIXEL_MM, UNCLASSIFIED_SHARE = 0.15, 0.05
 NOT_T2 = "The scan does not look T2-weighted, and the classes assume bright fluid; do not rely on them."
 

@@ -9,6 +9,8 @@ from pathlib import Path
 
 import torch
 
+from ..head.model import write_head_model
+from .head_model import learn_head_model
 from .loop import export, train
 from .losses import segmentation_loss, tissue_loss
 from .pool import fill_pool, open_pool
@@ -28,17 +30,22 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("--anatomy", type=Path, help="the public anatomy; without it, only the drawn head is used")
     parser.add_argument("--stacks", type=int, default=56, help="stacks of slices for each head")
     parser.add_argument("--steps", type=int, help="by default as many as the shipped network had")
-    parser.add_argument("--network", choices=RECIPES, default="segmentation")
+    parser.add_argument("--network", choices=[*RECIPES, "head"], default="segmentation")
     parser.add_argument("--threads", type=int, default=1, help="for the network")
     parser.add_argument("--workers", type=int, default=0, help="processes that simulate heads and draw samples")
     options = parser.parse_args(arguments)
+    if options.network == "head" and not options.anatomy:
+        parser.error("the model of the head is learnt from the public anatomy; give its folder with --anatomy")
     torch.set_num_threads(options.threads)
     torch.manual_seed(0)
 
-    anatomies: list[Callable[[], Anatomy]] = [drawn_anatomy]
+    anatomies: list[Callable[[], Anatomy | None]] = [drawn_anatomy]
     if options.anatomy:
         public = PublicAnatomy(options.anatomy, options.work / "anatomy")
         public.average()
+        if options.network == "head":
+            write_head_model(learn_head_model(public), options.work / "head.npz")
+            return
         _run_all(public.preparations(), options.workers)
         anatomies += public.anatomies()
     pool = options.work / "pool"

@@ -9,7 +9,7 @@ from scipy import ndimage as ndi
 from scipy.spatial.transform import Rotation
 
 from ..core.arrays import Image, Mask, Vector
-from .simulate.anatomy import Fields
+from ..core.fields import Fields
 
 
 def read_isotropic(path: Path, rostral_sign: int = 1) -> tuple[Image, float]:

@@ -10,13 +10,15 @@ from scipy import ndimage as ndi
 from scipy.optimize import least_squares
 
 from ..core.arrays import Image, Mask, Vector
+from ..core.fields import Fields
 from .alignment import read_isotropic, resample
-from .simulate.anatomy import Fields, grid
+from .simulate.anatomy import grid
 from .simulate.shapes import ellipsoid
 
 BONE, CAVITY = 1, 2
 FORAMEN_MM = -4.6
 """Behind this, the cavities' ends are drawn rather than measured."""
+LARGEST_STRAIN, LARGEST_LEAK_MM3 = 0.25, 2.0
 MARROW_GAP_MM, BULLA_GAP_MM, CANAL_MM = 0.12, 0.9, 0.22
 """Half the widths of the spaces within bone: marrow, the middle ear's air, and the inner ear's canals."""
 EAR = ((-2.3, -3.0, 3.0), (2.2, 2.2, 2.2))
@@ -58,6 +60,15 @@ def aligned_skull(path: Path, average: Fields) -> Skull:
     return Skull(distances, to_animal, -landmarks["lambda"][1])
 
 
+def leaks(skull: Skull, average: Fields) -> bool:
+    """The cavities were labelled by a model, and one that runs out into the orbit would teach ours to."""
+    first = round((FORAMEN_MM - average.corner[0]) / average.step_mm)
+    inside, usual = skull.distances[first:, ..., 0] < 0, average.values[first:, ..., 0]
+    # A large leak drags the alignment along, and then shows as brain that is missing elsewhere.
+    apart = np.where(inside, usual > 1.0, usual < -0.6)
+    return bool(apart.sum() * average.step_mm**3 > LARGEST_LEAK_MM3)
+
+
 def with_fossae(distances: Image, average: Fields) -> Image:
     """The single skulls' cavities stop at the narrow mouths of the two pockets; the average skull's goes on."""
     rostral, dorsal, across = grid(average.corner, np.array(distances.shape[:3]) * average.step_mm, average.step_mm)
@@ -83,9 +94,13 @@ def _match_cavity(cavity: Mask, voxel_mm: float, average: Fields) -> Vector:
 
     distance, change = np.ascontiguousarray(average.values[..., 0]), np.full(12, 0.01)
     change[9] = -0.4
+    # Without limits, flattening the whole cavity onto one patch of the surface would be a perfect fit.
+    limits = np.array([LARGEST_STRAIN] * 9 + [np.inf] * 3)
     for _ in range(2):
         measured = in_head(change)[0] > FORAMEN_MM
-        change = least_squares(lambda each, kept=measured: gaps(each)[kept], change, loss="soft_l1", f_scale=0.15).x
+        change = least_squares(
+            lambda each, kept=measured: gaps(each)[kept], change, bounds=(-limits, limits), loss="soft_l1", f_scale=0.15
+        ).x
     back = np.linalg.inv(np.eye(3) + change[:9].reshape(3, 3))
     return np.column_stack([back, centre - back @ change[9:]])
 

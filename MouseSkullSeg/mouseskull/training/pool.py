@@ -33,14 +33,13 @@ def random_stack(anatomy: Anatomy, rng: np.random.Generator) -> Stack:
     return cut(Head(anatomy, random_individual(rng)), SHAPE, to_head, thickness)
 
 
-def fill_pool(anatomy: Callable[[], Anatomy], kind: int, stacks: int, folder: Path) -> None:
+def fill_pool(anatomy: Callable[[], Anatomy | None], kind: int, stacks: int, folder: Path) -> None:
     """Write whichever of an anatomy's stacks are not yet in `folder`. Each has its own seed, so a run can go on."""
     folder.mkdir(parents=True, exist_ok=True)
     names = {number: folder / f"{kind:02}_{number:04}" for number in range(stacks)}
     missing = {number: name for number, name in names.items() if not name.with_suffix(".txt").exists()}
-    if not missing:
+    if not missing or (shapes := anatomy()) is None:
         return
-    shapes = anatomy()
     for number, name in missing.items():
         stack = random_stack(shapes, np.random.default_rng([0, kind, number]))
         truths = np.stack([stack.brain, stack.braincase, stack.opening], axis=1)

@@ -9,10 +9,11 @@ from scipy import ndimage as ndi
 from scipy.spatial.transform import Rotation
 
 from ..core.arrays import Image, Labels, Mask, Vector
+from ..core.fields import Fields
 from ..core.morphology import largest_pieces
 from .alignment import demons, find_skull, match_extent, read_isotropic, resample
-from .ct_skulls import Skull, aligned_skull, fast_distance, skull_files, with_fossae
-from .simulate.anatomy import BRAIN_CORNER, BRAIN_SIZE, HEAD_CORNER, HEAD_SIZE, Anatomy, Fields
+from .ct_skulls import Skull, aligned_skull, fast_distance, leaks, skull_files, with_fossae
+from .simulate.anatomy import BRAIN_CORNER, BRAIN_SIZE, HEAD_CORNER, HEAD_SIZE, Anatomy
 
 STEP_MM = 0.1
 ATLAS_PITCH_DEGREES = 14.0
@@ -43,7 +44,7 @@ class PublicAnatomy:
         """Work that can be done side by side once there is an `average`, and that several anatomies need."""
         return [self.brains, *(partial(self.head, number) for number in range(len(self.heads)))]
 
-    def anatomies(self) -> list[Callable[[], Anatomy]]:
+    def anatomies(self) -> list[Callable[[], Anatomy | None]]:
         """Each single skull within one of the CT heads' skins, and each of those heads with its own skull base."""
         with_skulls = [partial(self._with_skull, number) for number in range(len(self.skulls))]
         return [*with_skulls, *(partial(self._with_own_base, number) for number in range(len(self.heads)))]
@@ -77,8 +78,11 @@ class PublicAnatomy:
             unfinished.replace(path)
         return np.asarray(np.load(path), np.float32)
 
-    def _with_skull(self, number: int) -> Anatomy:
-        distances = self.skull(number).distances
+    def _with_skull(self, number: int) -> Anatomy | None:
+        skull = self.skull(number)
+        if leaks(skull, self.average()):
+            return None
+        distances = skull.distances
         # Left empty in a third, the pockets teach the network to go by what it sees in them.
         if number % 3:
             distances = with_fossae(distances, self.average())

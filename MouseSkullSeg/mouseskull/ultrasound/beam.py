@@ -43,6 +43,8 @@ class Crossing:
     """Of the bone along the normal, on each line."""
     assumed: Mask
     """The lines whose bone is mostly assumed."""
+    doubt: Vector
+    """By how much the thickness may be off."""
 
 
 def entry_depths(head: ContinuousHead, beam: Beam, lateral: Vector) -> Vector:
@@ -75,7 +77,8 @@ def cross_skull(head: ContinuousHead, beam: Beam, lateral: Vector) -> Crossing:
     known = _below_top(head, points)
     crossed = (head.sample(head.bone, points) * known).sum(-1) * fine
     assumed = (head.sample(head.assumed, points) * known).sum(-1) * fine if head.assumed.any() else 0
-    return Crossing(Sheet(lateral, smooth, normals), crossed * normals[..., 2], assumed > 0.5 * crossed)
+    doubt = (head.sample(head.doubt, points) * known).sum(-1) * fine / np.maximum(crossed, 1e-6)
+    return Crossing(Sheet(lateral, smooth, normals), crossed * normals[..., 2], assumed > 0.5 * crossed, doubt)
 
 
 def _below_top(head: ContinuousHead, points: Vector) -> Mask:

@@ -23,7 +23,7 @@ from .settings import PlanSettings, media_of
 from .transducer import Transducer, read_transducer
 
 LINE_STEP_MM = 0.3
-MEASURED_DOUBT_MM, ASSUMED_DOUBT_MM = 0.05, (-0.1, 0.2)
+MOST_LOST, MOST_GAINED = 0.7, 2.0
 # Factors on the bone's speed, density and attenuation. The speeds span the 2400 to 2900 m/s of other mouse planners.
 SOFT_BONE, HARD_BONE = (2400 / 2800, 0.9, 0.5), (2900 / 2800, 1.1, 2.0)
 
@@ -182,9 +182,10 @@ def _plate(bone: Medium, thickness: Vector) -> Plate:
 
 def _extremes(crossing: Crossing, bone: Medium) -> Iterator[Plate]:
     """The thinnest and the thickest skull that the scan allows, each of soft and of hard bone."""
-    measured = np.minimum(MEASURED_DOUBT_MM, crossing.thickness)
-    for assumed, sign in zip(ASSUMED_DOUBT_MM, (-1, 1), strict=True):
-        thickness = np.maximum(crossing.thickness + np.where(crossing.assumed, assumed, sign * measured), 0)
+    # A trace of bone at the rim of an opening is not doubted into a whole wall, nor any wall into none.
+    thinnest = crossing.thickness - np.minimum(crossing.doubt, MOST_LOST * crossing.thickness)
+    thickest = crossing.thickness + np.minimum(crossing.doubt, MOST_GAINED * crossing.thickness)
+    for thickness in (thinnest, thickest):
         yield from (_plate(Medium(*np.multiply(bone, factors)), thickness) for factors in (SOFT_BONE, HARD_BONE))
 
 

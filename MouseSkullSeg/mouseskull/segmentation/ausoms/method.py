@@ -9,7 +9,7 @@ from ...core.frame import SliceView
 from ...core.morphology import close, disc
 from ...core.progress import Stages, Tick
 from ...core.settings import Settings
-from ..found import Found
+from ..found import Found, Whereabouts
 from . import dark_structures, pieces
 from .contrast import equalise, normalise, stretch
 from .denoise import denoise
@@ -22,8 +22,10 @@ THIN_LINE_MM = 0.16
 """A roof this thin is only half dark, and is deepened so that 3D-PCNN does not cross it."""
 
 
-def find(image: Image, spacing: Spacing, near: Mask, brain: Mask | None, settings: Settings, stages: Stages) -> Found:
-    """Find the skull, and the brain unless it is given. As published, it makes no use of `near`."""
+def find(
+    image: Image, spacing: Spacing, where: Whereabouts, brain: Mask | None, settings: Settings, stages: Stages
+) -> Found:
+    """Find the skull, and the brain unless it is given. As published, it makes no use of `where`."""
     view, kept = SliceView(spacing), Kept()
     with stages("Enhancing", 0.45) as tick:
         enhanced = kept["enhanced"] = enhance(view(image), view.spacing, settings, tick)

@@ -1,10 +1,11 @@
 """Brain and bone fractions from the network. Slices lie along the first axis."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
-from scipy.special import softmax
+from scipy.special import expit, softmax
 
 from ...core.arrays import Image, Mask, Spacing
 from ...core.morphology import bounding_box
@@ -22,15 +23,29 @@ class Fractions:
     bone: Image
     disagreement: Image
     """How far the answers for the slice and for its mirror image differ, in each voxel."""
+    error_mm: Image
+    """The mean error that the network expects of the bone's thickness; 0 from a model file of format 1."""
+    opening: Image
+    """Its belief that the roof was opened there; likewise."""
+
+    @property
+    def layers(self) -> tuple[Image, ...]:
+        return self.brain, self.bone, self.disagreement, self.error_mm, self.opening
 
 
 def predict(
-    model: Model, image: Image, spacing: Spacing, near: Mask, brain: Mask | None = None, tick: Tick = no_tick
+    model: Model,
+    image: Image,
+    spacing: Spacing,
+    near: Mask,
+    brain: Mask | None = None,
+    tick: Tick = no_tick,
+    only: Sequence[int] | None = None,
 ) -> Fractions:
-    """Segment the slices around `near`. Given a `brain`, the network finds the skull that goes with it."""
+    """Segment the slices around `near`, or `only` some. Given a `brain`, the skull is found to go with it."""
     stored_shape = image.shape[1], image.shape[2]
     shape = working_shape(stored_shape, spacing[1:])
-    chosen, near_rows, near_columns = bounding_box(near, MARGIN_MM, spacing)
+    around, near_rows, near_columns = bounding_box(near, MARGIN_MM, spacing)
     rows = _on_stride(near_rows, Fraction(shape[0], stored_shape[0]))
     columns = _on_stride(near_columns, Fraction(shape[1], stored_shape[1]))
     cropped = resize(image, shape)[:, rows, columns]
@@ -38,14 +53,18 @@ def predict(
     hints = np.zeros_like(slices)
     if brain is not None:
         hints = np.where(resize(brain.astype(np.float32), shape)[:, rows, columns] > 0.5, 1, -1).astype(np.float32)
-    found = np.zeros((3, *image.shape), np.float32)
-    triples = with_neighbours(len(image), spacing[0])
-    for index in range(chosen.start, chosen.stop):
-        tick((index - chosen.start) / (chosen.stop - chosen.start))
+    found = np.zeros((5, *image.shape), np.float32)
+    triples, chosen = with_neighbours(len(image), spacing[0]), only or range(around.start, around.stop)
+    for number, index in enumerate(chosen):
+        tick(number / len(chosen))
         direct, mirrored = _both_ways(model, slices[triples[index]], hints[index])
-        working: Image = np.zeros((3, *shape), np.float32)
-        working[:2, rows, columns] = (direct + mirrored) / 2
-        working[2, rows, columns] = np.abs(direct - mirrored).sum(0)
+        working: Image = np.zeros((5, *shape), np.float32)
+        working[:2, rows, columns] = (direct[:2] + mirrored[:2]) / 2
+        working[2, rows, columns] = np.abs(direct[:2] - mirrored[:2]).sum(0)
+        if len(direct) > 2:
+            log_error, opening = (direct[2:] + mirrored[2:]) / 2
+            working[3, rows, columns] = np.exp(log_error) * spacing[1] * stored_shape[0] / shape[0]
+            working[4, rows, columns] = expit(opening)
         found[:, index] = resize(working, stored_shape)
     return Fractions(*np.clip(found, 0, 1, out=found))
 
@@ -56,8 +75,9 @@ def _on_stride(part: slice, zoom: Fraction) -> slice:
 
 
 def _both_ways(model: Model, triple: Image, hint: Image) -> tuple[Image, Image]:
-    """Brain and bone in the middle one of three slices, as found in them and in their mirror image."""
+    """Brain, bone and any checks in the middle one of three slices, as found in them and in their mirror image."""
     direct = np.concatenate([triple, hint[None]])
     mirrored = np.concatenate([triple[::-1], hint[None]])[:, :, ::-1]
-    shares = softmax(model(np.stack([direct, mirrored]))[:, :3], axis=1)[:, 1:]
-    return shares[0], shares[1, :, :, ::-1]
+    outputs = model(np.stack([direct, mirrored]))
+    answers = np.concatenate([softmax(outputs[:, :3], axis=1)[:, 1:], outputs[:, 5:]], axis=1)
+    return answers[0], answers[1, :, :, ::-1]

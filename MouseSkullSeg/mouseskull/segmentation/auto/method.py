@@ -1,73 +1,97 @@
-"""The default method: a network's fractions, with a typical thickness where the scan shows none."""
+"""The default method: a network's fractions, held to one fitted model of the head."""
+
+from dataclasses import replace
 
 import numpy as np
 
 from ...core.arrays import Image, Mask, Spacing
 from ...core.frame import SliceView
-from ...core.morphology import ball, dilate, disc, fill_slices, largest_pieces
+from ...core.morphology import ball, bounding_box, dilate, disc, erode
 from ...core.network import load_model
 from ...core.progress import Stages
 from ...core.settings import Settings
-from ...head.roof import find_roof
-from ..found import Found
-from .assumed import COARSEST_MM, assume_thickness, unseen_surface
+from ...head.fit import fit_head
+from ..found import Found, Whereabouts
 from .fractions import Fractions, predict
-from .openings import cut_openings, find_openings
+from .outline import one_piece, within_reason
+from .wall import finish_wall
 
 FAINTEST_FRACTION = 0.03
-BONE_REACH_MM = 1.1
+BONE_REACH_MM, AROUND_BRAIN_MM = 1.1, 2.0
+REDRAWN_MM2, BULGE_MM3 = 0.5, 1.0
 
 
-def find(image: Image, spacing: Spacing, near: Mask, brain: Mask | None, settings: Settings, stages: Stages) -> Found:
+def find(
+    image: Image, spacing: Spacing, where: Whereabouts, brain: Mask | None, settings: Settings, stages: Stages
+) -> Found:
     """Find the skull, and the brain unless it is given."""
-    view = SliceView(spacing)
-    with stages("Finding brain and skull", 0.85) as tick:
-        given = None if brain is None else view(brain)
-        fractions = predict(load_model(settings.model), view(image), view.spacing, view(near), given, tick)
-        tidy_brain, bone = _tidy(fractions, given, view.spacing)
-    found = Found(view(tidy_brain), view(bone), np.zeros(image.shape, bool), view(fractions.disagreement))
-    found.intermediates = {"network_brain": view(fractions.brain), "network_bone": view(fractions.bone)}
-    if found.brain.any():
-        with stages("Checking the outer surface", 0.9):
-            _check_roof(found, image, spacing, settings.assumed_thickness_mm)
+    model, view = load_model(settings.model), SliceView(spacing)
+    slices, near = view(image), view(where.near)
+    with stages("Finding brain and skull", 0.75) as tick:
+        network = predict(model, slices, view.spacing, near, None if brain is None else view(brain), tick)
+        belief = view(network.brain)
+        found = Found(
+            one_piece(belief, spacing) if brain is None else brain, view(network.bone), np.zeros(image.shape, bool)
+        )
+        found.intermediates = {"network_brain": belief.copy(), "network_bone": found.bone.copy()}
+    if not found.brain.any():
+        return found
+
+    with stages("Fitting the head", 0.85) as tick:
+        found.fit = fit_head(found.brain, spacing, where.to_head)
+        if brain is None:
+            redrawn = _hold_to_model(found, belief, where, spacing)
+            if again := np.flatnonzero(view(redrawn).sum((1, 2)) * np.prod(view.spacing[1:]) > REDRAWN_MM2).tolist():
+                second = predict(model, slices, view.spacing, near, view(found.brain), tick, again)
+                for layer, new in zip(network.layers, second.layers, strict=True):
+                    layer[again] = new[again]
+    if not found.brain.any():
+        return found
+
+    with stages("Weighing the thickness", 0.9):
+        box = bounding_box(found.brain, AROUND_BRAIN_MM, spacing)
+        around = Fractions(*(view(layer)[box] for layer in network.layers))
+        inside = found.brain[box] & (around.bone < 0.5) if brain is None else found.brain[box]
+        bone = _near_brain(np.where(inside & (around.bone >= 0.5), 0, around.bone), inside, spacing)
+        corner = np.array([part.start for part in box]) * spacing
+        wall = finish_wall(image[box], inside, replace(around, bone=bone), found.fit, corner, spacing, settings)
+        found.brain, found.bone, found.thickness_doubt = (
+            np.zeros_like(found.brain),
+            *np.zeros((2, *image.shape), np.float32),
+        )
+        found.brain[box], found.bone[box] = inside, wall.bone
+        found.assumed[box], found.thickness_doubt[box] = wall.assumed, wall.doubt
+        found.doubts += wall.warnings
+        found.unsure["the outline is uncertain"] = view(_broad(network.disagreement, view.spacing))
     return found
 
 
-def _tidy(fractions: Fractions, brain: Mask | None, spacing: Spacing) -> tuple[Mask, Image]:
-    bone = fractions.bone
-    if brain is None:
-        brain = fill_slices(largest_pieces(fractions.brain > 0.5)) & (bone < 0.5)
-    else:
-        bone = np.where(brain & (bone >= 0.5), 0, bone)
+def _hold_to_model(found: Found, belief: Image, where: Whereabouts, spacing: Spacing) -> Mask:
+    """Gives what was changed."""
+    assert found.fit is not None
+    first, box = found.brain, bounding_box(found.brain | where.near, AROUND_BRAIN_MM, spacing)
+    found.brain = np.zeros_like(first)
+    found.brain[box], bulges = within_reason(belief[box], first[box], found.fit, box, spacing)
+    redrawn = first ^ found.brain
+    if redrawn.any():
+        found.fit = fit_head(found.brain, spacing, where.to_head) if found.brain.any() else found.fit
+        found.unsure["the model of the head overruled the scan"] = redrawn * np.float32(0.5)
+    if (volume := bulges.sum() * np.prod(spacing)) > BULGE_MM3:
+        found.doubts.append(
+            f"About {volume:.0f} mm³ of the brain bulges beyond a usual skull, as with a tumour or hydrocephalus;"
+            " check its outline there."
+        )
+    return redrawn
+
+
+def _near_brain(bone: Image, brain: Mask, spacing: Spacing) -> Image:
+    view = SliceView(spacing)
     # The end slices can cut the bone that closes the braincase, and no brain.
-    beside = dilate(dilate(brain, disc(BONE_REACH_MM, spacing)), ball(max(0.7, spacing[0]), (spacing[0], 9, 9)))
-    return brain, np.where(beside & (bone >= FAINTEST_FRACTION), bone, 0).astype(np.float32)
+    in_plane = dilate(view(brain), disc(BONE_REACH_MM, view.spacing))
+    beside = view(dilate(in_plane, ball(max(0.7, view.spacing[0]), (view.spacing[0], 9, 9))))
+    return np.where(beside & (bone >= FAINTEST_FRACTION), bone, 0).astype(np.float32)
 
 
-def _check_roof(found: Found, image: Image, spacing: Spacing, thickness_mm: float) -> None:
-    roof = find_roof(found.brain, spacing)
-    typical = f"a typical thickness of {thickness_mm:g} mm is assumed"
-    if spacing[1] > COARSEST_MM:
-        found.bone, _ = assume_thickness(found.bone, roof, roof.over_brain, thickness_mm)
-        found.assumed = found.bone > 0
-        found.doubts.append(
-            f"The voxels are {spacing[1]:.2f} mm tall, too coarse to measure bone, so {typical} for the whole roof;"
-            f" scan at {COARSEST_MM} mm or finer to measure it."
-        )
-        return
-    unseen = unseen_surface(image, found.bone, roof)
-    openings = find_openings(image, found.bone, roof) & ~unseen
-    if (openings & roof.window).any():
-        found.bone = cut_openings(found.bone, roof, openings)
-        found.doubts.append(
-            f"About {openings.sum() * spacing[0] * spacing[2]:.0f} mm² of the roof looks like an opening, and was left"
-            " with no bone; draw the bone in if it is there."
-        )
-    if unseen.any():
-        found.bone, found.assumed = assume_thickness(found.bone, roof, unseen, thickness_mm)
-        share = unseen.sum() / roof.over_brain.sum()
-        found.doubts.append(
-            f"The skull's outer surface cannot be seen over {share:.0%} of the brain, where nothing above it"
-            " gives signal"
-            f" (an implant, or no scalp), so {typical} there; erase any bone that you know is missing."
-        )
+def _broad(disagreement: Image, spacing: Spacing) -> Image:
+    """Every edge is a pixel's worth uncertain. Only patches are worth a look."""
+    return erode(disagreement > 0.4, disc(0.12, spacing)) * np.float32(1.5)

@@ -11,6 +11,7 @@ from ...core.network import Model
 from ...core.progress import Tick, no_tick
 from ...core.scan import Scan
 from ...core.settings import AXES, Settings
+from .locate import Sighting
 from .recognition import SCALES, find_head
 
 # Dorsal and rostral in RAS: as atlases have them, and as a scanner does for a prone animal, head first.
@@ -22,6 +23,8 @@ class Finding:
     frame: Frame
     near: Mask
     """A box around the brain, on the stored grid."""
+    to_head: Vector | None = None
+    """A rough 2 x 4 map from upright millimetres to the rostral and dorsal place in the head."""
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
@@ -47,7 +50,8 @@ def find_frame(model: Model, scan: Scan, signal: Image, settings: Settings, tick
         pair for pair in support if settings.dorsal in ("detect", pair[0]) and settings.rostral in ("detect", pair[1])
     ]
     chosen, *others = sorted(allowed, key=lambda pair: -support[pair] - 0.05 * (pair in hints))
-    finding = Finding(Frame.of(*chosen, (i, j, k), scan.affine), sighting.near)
+    frame = Frame.of(*chosen, (i, j, k), scan.affine)
+    finding = Finding(frame, sighting.near, _to_head(sighting, frame, signal.shape))
     axes = f"dorsal {chosen[0]} and rostral {chosen[1]}"
     finding.notes.append(
         f"The axes are {axes} ({'found from the head' if others else 'as given'}), with voxels of {i:.4g} x"
@@ -75,6 +79,11 @@ def find_frame(model: Model, scan: Scan, signal: Image, settings: Settings, tick
             f"The header's voxel size is {SCALES[scale]}; it was scaled by {scale:g} for all measurements."
         )
     return finding
+
+
+def _to_head(sighting: Sighting, frame: Frame, shape: tuple[int, ...]) -> Vector:
+    to_stored_mm = frame.to_ras(np.diag([*frame.spacing_mm, 1]), shape)[[2, 1, 0, 3]]
+    return np.asarray(np.column_stack([[sighting.rostral, sighting.dorsal], sighting.origin]) @ to_stored_mm)
 
 
 def _along_voxels(scan: Scan, ras: tuple[int, int, int]) -> Vector:

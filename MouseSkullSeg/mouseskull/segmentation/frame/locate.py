@@ -31,6 +31,8 @@ class Sighting:
     rostral: Vector
     """Millimetres of a typical head for each millimetre along the array's axes."""
     dorsal: Vector
+    origin: Vector
+    """The rostral and dorsal place of the array's first voxel."""
     misfit_mm: float
     confidence: float
     """The network's mean belief in the brain that it found."""
@@ -74,12 +76,14 @@ def locate(
     near = np.zeros(view(image).shape, bool)
     low, high = (positions.min(0) - cell_mm / 2) / view.spacing, (positions.max(0) + cell_mm) / view.spacing
     near[box][tuple(slice(max(int(start), 0), int(stop) + 1) for start, stop in zip(low, high, strict=True))] = True
+    first_cell = (np.array([part.start for part in box]) + np.array([every // 2, 0, 0])) * view.spacing
     return Sighting(
         near=view(near),
         volume_mm3=float(brain.sum() * cell_mm.prod()),
         section_mm2=float(brain.sum((1, 2)).max() * cell_mm[1:].prod()),
         rostral=slopes[view.order, 0],
         dorsal=slopes[view.order, 1],
+        origin=slopes[3] - first_cell @ slopes[:3],
         misfit_mm=float(np.linalg.norm(design @ slopes - places, axis=1).mean()),
         confidence=float(belief[brain].mean()),
     )

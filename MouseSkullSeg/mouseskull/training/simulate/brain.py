@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...core.arrays import Image
-from .anatomy import Fields
+from ...core.fields import Fields
 from .canvas import Canvas, Layer
 from .individual import Individual
 from .places import Places

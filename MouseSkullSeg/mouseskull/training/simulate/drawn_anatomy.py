@@ -5,7 +5,8 @@ from functools import cache
 import numpy as np
 
 from ...core.arrays import Image
-from .anatomy import BRAIN_CORNER, BRAIN_SIZE, HEAD_CORNER, HEAD_SIZE, Anatomy, Fields, grid
+from ...core.fields import Fields
+from .anatomy import BRAIN_CORNER, BRAIN_SIZE, HEAD_CORNER, HEAD_SIZE, Anatomy, grid
 from .shapes import capsule, ellipsoid, merge, ramp
 
 HEAD_STEP_MM, BRAIN_STEP_MM = 0.2, 0.15

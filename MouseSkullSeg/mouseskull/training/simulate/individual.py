@@ -6,7 +6,8 @@ from typing import Literal
 import numpy as np
 from scipy import ndimage as ndi
 
-from .anatomy import HEAD_CORNER, HEAD_SIZE, Fields
+from ...core.fields import Fields
+from .anatomy import HEAD_CORNER, HEAD_SIZE
 from .shapes import Point
 
 Blob = tuple[Point, Point]

@@ -1,4 +1,4 @@
-"""Where a scan cannot show the roof's thickness, and what is put there instead. Arrays are upright."""
+"""How well a scan shows the roof, judged from its signal and without the network. Arrays are upright."""
 
 import numpy as np
 from scipy import ndimage as ndi
@@ -6,8 +6,6 @@ from scipy import ndimage as ndi
 from ...core.arrays import Image, Labels, Mask
 from ...head.roof import Roof, large_patches, smooth_within
 
-COARSEST_MM = 0.15
-"""Voxels taller than this hide a typical roof within one of them."""
 FAINTEST_SCALP = 0.09
 """Signal beyond the bone, as a share of the brain's beneath it, below which the outer surface cannot be placed."""
 SMALLEST_AREA_MM2 = 3.0
@@ -32,14 +30,14 @@ def unseen_surface(image: Image, bone: Image, roof: Roof) -> Mask:
     return roof.over_brain & ~large_patches(~unseen, roof, SMALLEST_AREA_MM2) | unseen
 
 
-def assume_thickness(bone: Image, roof: Roof, lines: Mask, thickness_mm: float) -> tuple[Image, Mask]:
-    """Lay a shell of this thickness on the brain along `lines`. Gives the new fractions, and the voxels of that
-    shell.
-    """
-    depth = thickness_mm / np.maximum(roof.cosine, STEEPEST_COSINE) / roof.spacing[1]
-    above = np.arange(bone.shape[1])[:, None] - roof.lining[:, None] - 1
-    shell = (np.clip(depth[:, None] - above, 0, 1) * (above >= 0)).astype(np.float32)
-    # Down the steep sides a line runs along the wall rather than through it, so the network's estimate stays.
-    replaced = (lines & (roof.cosine > STEEPEST_COSINE))[:, None] & (roof.heights(bone.shape[1]) > -0.3)
-    bone = np.where(replaced, shell, bone)
-    return bone, lines[:, None] & roof.near(bone.shape[1]) & (bone > 0)
+def edge_width_mm(image: Image, roof: Roof) -> float:
+    """The width of the brain's upper edge, as its fall over its steepest slope: the scan's true sharpness."""
+    step = roof.spacing[1]
+    lines = roof.window & (roof.cosine > 0.9) & (roof.lining == roof.top)
+    if lines.sum() < 20:
+        return step
+    reach = max(0.4, 2 * step)
+    profiles = smooth_within(roof.profile(image, roof.top, -reach, reach), lines, 0.1, roof.spacing)[:, lines]
+    fall = profiles[: len(profiles) // 2].max(0) - profiles[len(profiles) // 2 :].min(0)
+    steepest = -np.diff(profiles, axis=0).min(0)
+    return float(step * np.median(fall / np.maximum(steepest, 1e-6)))

@@ -1,0 +1,103 @@
+"""From the network's bone to a closed braincase whose thickness has a doubt. Arrays are upright."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.arrays import Image, Mask, Spacing, Vector
+from ...core.settings import Settings
+from ...head.fit import Fit
+from ...head.roof import Roof, find_roof, smooth_within
+from .closure import USUALLY_THERE, missing_wall
+from .fractions import Fractions
+from .openings import believed_openings, openings_by_signal
+from .thickness import NINE_IN_TEN, UNSEEN_MM, Estimate, combine, with_thickness
+from .visibility import STEEPEST_COSINE, edge_width_mm, unseen_surface
+
+SPREAD_PER_ERROR = 1.45
+"""The standard deviation along one line, over the mean error that the network expects of a patch of them."""
+SHARP_MM, SPREAD_PER_BLUR = 0.17, 0.4
+"""An edge wider than the first adds this share of the rest, whatever the network thinks."""
+TALLEST_MM = 0.35
+WIDE_DOUBT_MM, MUCH_ASSUMED = 0.085, 0.05
+
+
+class Wall(NamedTuple):
+    bone: Image
+    assumed: Mask
+    doubt: Image
+    warnings: list[str]
+
+
+def finish_wall(
+    image: Image, brain: Mask, network: Fractions, fit: Fit, corner_mm: Vector, spacing: Spacing, settings: Settings
+) -> Wall:
+    roof, bone = find_roof(brain, spacing), network.bone
+    has_checks = bool(network.error_mm.any())
+    unseen = unseen_surface(image, bone, roof) | (spacing[1] > TALLEST_MM)
+    openings = np.zeros_like(unseen)
+    if has_checks:
+        openings = believed_openings(_on_lining(network.opening, roof), roof)
+    elif spacing[1] <= 0.15:
+        openings = openings_by_signal(image, bone, roof) & ~unseen
+
+    rostral, right = np.indices(roof.top.shape)
+    lining = np.stack([rostral, roof.lining + 0.5, right]) * np.reshape(spacing, (3, 1, 1))
+    pattern, presence = fit.wall_at(lining + corner_mm[:, None, None])
+    # Down the steep sides a line runs along the wall rather than through it.
+    lines = roof.over_brain & (roof.cosine > STEEPEST_COSINE) & (presence > USUALLY_THERE) & ~openings
+    error = _on_lining(network.error_mm, roof) if has_checks else np.full(lines.shape, 0.25 * max(spacing[1], 0.1))
+    blur_mm = edge_width_mm(image, roof)
+    spread = np.maximum(
+        SPREAD_PER_ERROR * smooth_within(error, roof.over_brain, 0.2, spacing), SPREAD_PER_BLUR * (blur_mm - SHARP_MM)
+    )
+    spread = np.where(unseen, UNSEEN_MM, np.clip(spread, 0.01, UNSEEN_MM))
+    given = None if settings.assumed_thickness_mm == Settings().assumed_thickness_mm else settings.assumed_thickness_mm
+    estimate = combine(roof.thickness(bone), spread, pattern, lines, roof, given)
+    typical = lines & (estimate.measured_share < 0.5)
+    bone = with_thickness(bone, roof, lines, estimate.thickness, anew=typical)
+
+    over_roof = roof.near(bone.shape[1]) & (roof.heights(bone.shape[1]) > -0.5)
+    opened = openings[:, None] & over_roof
+    added = np.where(opened, 0, missing_wall(brain, bone, fit, corner_mm, spacing))
+    bone = np.where(opened, 0, bone + added).astype(np.float32)
+    assumed = ((typical | (unseen & roof.over_brain))[:, None] & over_roof | (added > bone / 2)) & (bone > 0)
+    elsewhere = np.maximum(NINE_IN_TEN * SPREAD_PER_ERROR * network.error_mm, np.where(assumed, 0.15, 0.05))
+    doubt = np.where(lines[:, None] & over_roof, estimate.doubt[:, None], elsewhere) * (bone > 0)
+    warnings = _warnings(roof, openings, unseen & lines, typical, estimate, blur_mm)
+    return Wall(bone, assumed, doubt.round(3).astype(np.float32), warnings)
+
+
+def _on_lining(values: Image, roof: Roof) -> Image:
+    """Just above the brain."""
+    return np.asarray(roof.profile(values, np.minimum(roof.lining + 1, values.shape[1] - 1), 0, 0)[0])
+
+
+def _warnings(roof: Roof, openings: Mask, unseen: Mask, typical: Mask, estimate: Estimate, blur_mm: float) -> list[str]:
+    warnings, window = [], roof.window & ~openings
+    if openings.any():
+        warnings.append(
+            f"About {openings.sum() * roof.spacing[0] * roof.spacing[2]:.0f} mm² of the roof looks like an opening, and"
+            " was left with no bone; draw the bone in if it is there."
+        )
+    if not window.any():
+        return warnings
+    doubt = float(np.median(estimate.doubt[window]))
+    if roof.spacing[1] > TALLEST_MM:
+        warnings.append(
+            f"The voxels are {roof.spacing[1]:.2f} mm tall, too coarse to measure bone, so a typical thickness is"
+            " assumed for the whole roof; scan in coronal slices to measure it."
+        )
+    elif unseen.any():
+        warnings.append(
+            f"The skull's outer surface cannot be seen over {unseen.sum() / roof.over_brain.sum():.0%} of the brain,"
+            " where nothing above it gives signal (an implant, or no scalp), so a typical thickness is assumed there;"
+            " erase any bone that you know is missing."
+        )
+    elif doubt > WIDE_DOUBT_MM or typical[window].mean() > MUCH_ASSUMED:
+        warnings.append(
+            f"The scan is too coarse, blurred or noisy to show the roof well (its edges are {blur_mm:.2f} mm wide), so"
+            f" the thickness may be {doubt:.2f} mm off, and {typical[window].mean():.0%} of it is assumed;"
+            " go by a plan's range, or scan more sharply."
+        )
+    return warnings
