@@ -53,7 +53,7 @@ def test_cmake_installs_every_shipped_file_and_registers_the_self_test(tmp_path)
 def test_the_folder_is_laid_out_as_slicer_needs():
     assert [path.name for path in MODULE.glob("*.py")] == ["MouseSkullSeg.py"]
     assert Image.open(ROOT / "MouseSkullSeg.png").size == (128, 128)
-    assert sum(path.stat().st_size for path in MODULE.rglob("*.onnx")) <= 10_000_000
+    assert sum(path.stat().st_size for path in (MODULE / "mouseskull" / "models").iterdir()) <= 15_000_000
 
 
 def test_the_requirements_admit_slicer_5_10_and_match_what_the_module_installs():

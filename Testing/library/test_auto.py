@@ -5,20 +5,25 @@ import pytest
 from scipy import ndimage as ndi
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
-from mouseskull import Cancelled, segment
+from mouseskull import Cancelled, Settings, plan, read_result, segment
 from mouseskull.evaluation.scores import score
 from mouseskull.head.continuous import make_continuous
 from mouseskull.report.surfaces import THICKNESS, skull_surface
 from mouseskull.segmentation.auto.openings import openings_by_signal
+from mouseskull.training.simulate.contrast import tissue_signals
 from mouseskull.training.simulate.individual import Individual
-from support.heads import dice, phantom, window
+from mouseskull.training.simulate.phantom import phantom_with_tissues
+from mouseskull.training.simulate.tissues import Tissue
+from support.dose import averaged
+from support.heads import CENTRE_RAS, ROUTINE, bone_left_mm, dice, phantom, window
+from support.insertion import with_blur
 from support.plates import flat_plate
 
 
 def test_a_good_scan_gives_an_accurate_result_and_no_warning(result, truth):
     scores = score(result, truth)
     assert scores["brain"]["dice"] > 0.97 and scores["cap"]["mcc"] > 0.88 and scores["roof"]["error_um"] < 35
-    assert result.warnings == ()
+    assert result.warnings == () and result.slices_to_check == ()
     assert result.skull[result.skull_fraction >= 0.5].all() and result.skull_fraction[result.skull].all()
 
 
@@ -54,20 +59,80 @@ def test_a_thin_line_is_an_opening_only_where_the_signal_has_no_dip(signal, is_o
     assert lines[6:10, 30:50].all() == is_open == lines.any() and not lines[:4].any()
 
 
-def test_an_unseen_surface_is_assumed_there_and_only_there():
-    result = segment(phantom(Individual(roof_scale=1.6, bare_patch=((2, 4, 0), (3.5, 2.5, 4)))).scan)
-    assumed = result.frame.upright(result.assumed).any(1)
-    assert 0.2 < result.measurements["roof_assumed_share"] < 0.8 and not assumed[:5].any()
-    assert np.median(result.roof.thickness(result.frame.upright(result.skull_fraction))[assumed]) == pytest.approx(
-        0.2, abs=0.02
+def half_bare(roof_scale):
+    return phantom(Individual(roof_scale=roof_scale, bare_patch=((2, 4, 0), (3.5, 2.5, 4))))
+
+
+def roof_where_assumed(result, of=None):
+    upright = result.frame.upright
+    assumed = result.roof.window & (result.roof.crossed(upright(result.assumed)) > 0)
+    return result.roof.thickness(upright((of or result).skull_fraction))[assumed]
+
+
+@pytest.mark.parametrize("roof_scale", [0.7, 1.6])
+def test_an_unseen_surface_is_assumed_there_as_thick_as_the_rest_of_this_animal_suggests(roof_scale):
+    truth = half_bare(roof_scale)
+    result = segment(truth.scan)
+    assert (
+        0.2 < result.measurements["roof_assumed_share"] < 0.8
+        and not result.frame.upright(result.assumed)[:5, 70:].any()
     )
+    assert np.median(roof_where_assumed(result)) == pytest.approx(np.median(roof_where_assumed(result, truth)), rel=0.2)
     assert any("cannot be seen" in warning for warning in result.warnings)
+    above = result.skull & window(result, 3.0)
+    assert np.median(result.doubt_mm[above & result.assumed]) > 1.3 * np.median(
+        result.doubt_mm[above & ~result.assumed]
+    )
 
 
-def test_coarse_voxels_give_an_assumed_roof():
-    result = segment(phantom(shape=(18, 56, 64), spacing=(0.9, 0.23, 0.23)).scan)
-    assert result.measurements["roof_assumed_share"] > 0.97
+def test_the_users_own_figure_for_what_cannot_be_seen_is_kept():
+    result = segment(half_bare(1.0).scan, Settings(assumed_thickness_mm=0.4))
+    assert np.median(roof_where_assumed(result)) == pytest.approx(0.4, abs=0.02)
+
+
+def test_a_wholly_bare_skull_is_closed_and_assumed():
+    result = segment(phantom(Individual(kind="ex vivo")).scan)
+    assert result.measurements["roof_assumed_share"] > 0.95 and result.measurements["roof_covered_share"] == 1
+    assert result.measurements["roof_thickness_mm"] == pytest.approx(0.2, abs=0.04)
+
+
+@pytest.mark.parametrize("roof_scale", [0.7, 1.7])
+def test_coarse_pixels_are_measured_with_more_doubt(roof_scale):
+    truth = phantom(Individual(roof_scale=roof_scale))
+    fine, coarse = (segment(scan).measurements for scan in (truth.scan, averaged(truth.scan)))
+    assert coarse["roof_thickness_mm"] == pytest.approx(truth.measurements["roof_thickness_mm"], abs=0.05)
+    assert coarse["roof_doubt_mm"] > fine["roof_doubt_mm"]
+
+
+def test_blur_is_warned_of_however_fine_the_pixels(result):
+    assert any("blurred" in warning for warning in segment(with_blur(result, 0.13)).warnings)
+
+
+def test_horizontal_slices_give_an_assumed_roof_that_is_closed():
+    result = segment(phantom(shape=(180, 18, 140), spacing=(0.1, 0.6, 0.1)).scan)
+    assert result.measurements["roof_assumed_share"] > 0.97 and result.measurements["roof_covered_share"] > 0.97
     assert any("too coarse" in warning for warning in result.warnings)
+
+
+def test_the_plans_range_widens_with_the_doubt(result, folder):
+    assert (read_result(folder).thickness_doubt == result.thickness_doubt).all()
+    narrow, wide = (
+        plan(replace(result, thickness_doubt=np.full(result.labels.shape, doubt)), CENTRE_RAS, "bowl-25").answers
+        for doubt in (0.02, 0.1)
+    )
+    assert wide["transmission"] == narrow["transmission"]
+    assert np.ptp(wide["transmission_range"]) > 1.5 * np.ptp(narrow["transmission_range"])
+
+
+@pytest.mark.parametrize("filling", [0.3, 1.0, 2.0], ids=["muscle", "brain", "fluid"])
+@pytest.mark.parametrize("thinned", [False, True], ids=["open", "drilled thin"])
+def test_an_opening_is_found_whatever_fills_it_and_thin_bone_is_none(filling, thinned):
+    truth, stack = phantom_with_tissues(Individual(craniotomy=(0.5, -1.5, 1.6), thinned=thinned, seed=2), ROUTINE)
+    wound = truth.frame.stored(stack.shares[:, Tissue.WOUND])
+    cortex = np.percentile(truth.scan.voxels[truth.brain & window(truth, 2.0)], 80)
+    voxels = truth.scan.voxels + wound * cortex * (filling - tissue_signals("T2")[Tissue.WOUND])
+    result, middle = segment(replace(truth.scan, voxels=voxels)), window(truth, 0.9, 0.4, -1.5)
+    assert (bone_left_mm(result, middle) > 0.03) == thinned != any("opening, and" in text for text in result.warnings)
 
 
 def test_measurements_follow_an_edit(result):

@@ -1,6 +1,8 @@
 """Parse the command line, and turn each way of failing into its exit status."""
 
 import argparse
+import atexit
+import gc
 import io
 import signal
 import sys
@@ -49,6 +51,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None and threading.current_thread() is threading.main_thread():
         # A polite kill then tidies up as Ctrl-C does.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
+        # Searching the libraries' objects for cycles, as they load and again at exit, takes a tenth of a short run.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
     options = None
     try:
         options = build_parser().parse_args(_join_axes(sys.argv[1:] if arguments is None else arguments))

@@ -7,6 +7,7 @@ from .errors import InputError
 from .scan import Scan, check_size
 
 MIN_SLICES, MIN_PIXELS = 3, 16
+MOST_LABELS = 2000
 
 
 def usable_signal(scan: Scan) -> tuple[Image, list[str]]:
@@ -45,8 +46,10 @@ def usable_signal(scan: Scan) -> tuple[Image, list[str]]:
 
 
 def _refuse_label_map(scan: Scan, sample: Image) -> None:
+    if len(np.unique(sample[::20])) > MOST_LABELS:
+        return
     levels, counts = np.unique(sample, return_counts=True)
-    if len(levels) > 2000:
+    if len(levels) > MOST_LABELS:
         return
     along_rows = np.moveaxis(scan.voxels, int(np.argmax(scan.voxels.shape)), -1)
     filled = (along_rows[..., 1:] != levels[counts.argmax()]) & (along_rows[..., :-1] != levels[counts.argmax()])

@@ -76,7 +76,7 @@ class Fit:
 def fit_head(brain: Mask, spacing: Spacing, start: Vector | None = None) -> Fit:
     """Robust Gauss-Newton on an affine map and the modes. `start` is a rough map to head space."""
     model, points = head_model(), _outline(brain, spacing)
-    start = _rigid(start, np.array(ndi.center_of_mass(brain)) * spacing)
+    start = _rigid(start, _centre(brain) * spacing)
     to_head, weights = start.copy(), np.zeros(model.modes.values.shape[-1])
     for tolerance in TOLERANCES_MM:
         places = (to_head[:, :3] @ points + to_head[:, 3:]).astype(np.float32)
@@ -94,6 +94,11 @@ def fit_head(brain: Mask, spacing: Spacing, start: Vector | None = None) -> Fit:
     along = np.zeros(len(step))
     along[:4] = [*model.landmarks[0], 1]
     return Fit(model, to_head, weights, astray, float(np.sqrt(along @ np.linalg.solve(curvature, along))))
+
+
+def _centre(brain: Mask) -> Vector:
+    counts = (np.count_nonzero(brain, axis=others) for others in ((1, 2), (0, 2), (0, 1)))
+    return np.array([np.average(np.arange(len(each)), weights=each) for each in counts])
 
 
 def _outline(brain: Mask, spacing: Spacing) -> Vector:

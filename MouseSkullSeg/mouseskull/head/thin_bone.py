@@ -14,6 +14,7 @@ from ..core.morphology import bounding_box, dilate
 EDGE_MM = 0.12
 """Bone's soft edge is this wide, or one voxel."""
 THINNEST_MM, NEAR_BRAIN_MM = 0.04, 0.45
+SHEET_MM, SHEET_FLANK = 0.25, 0.6
 STRAY_REACH_MM = 1.0
 
 
@@ -29,7 +30,13 @@ def skull_segment(bone: Image, brain: Mask, spacing: Spacing) -> Mask:
     across = np.argmax([-ndi.correlate1d(outside, [1, -2, 1], axis, mode="nearest") for axis in axes], axis=0)
     for number, axis in enumerate(axes):
         crossed_mm = ndi.correlate1d(bone, [spacing[axis]] * 3, axis, mode="nearest")
-        skull[box] |= near_brain & (across == number) & _crest(outside, axis) & (crossed_mm >= THINNEST_MM)
+        skull[box] |= (
+            near_brain
+            & (across == number)
+            & _crest(outside, axis)
+            & _is_sheet(outside, axis, spacing)
+            & (crossed_mm >= THINNEST_MM)
+        )
     return skull
 
 
@@ -71,6 +78,17 @@ def _footprint(spacing: Spacing, reach_mm: float) -> Mask:
     axes = _crossing_axes(spacing)
     reaches = [max(1, round(reach_mm / step)) if axis in axes else 0 for axis, step in enumerate(spacing)]
     return np.ones([2 * reach + 1 for reach in reaches], bool)
+
+
+def _is_sheet(values: Image, axis: int, spacing: Spacing) -> Mask:
+    """A thin wall falls away to both sides. A ripple in a faint cloud, or on the flank of thick bone, does not."""
+    reach = max(1, round(SHEET_MM / spacing[axis]))
+    ends = np.zeros(2 * reach + 1, bool)
+    ends[[0, -1]] = True
+    highest = ndi.maximum_filter1d(values, len(ends), axis, mode="nearest")
+    shape = [len(ends) if each == axis else 1 for each in range(3)]
+    flanks = ndi.maximum_filter(values, footprint=ends.reshape(shape), mode="nearest")
+    return np.asarray((values >= highest) & (flanks < SHEET_FLANK * values))
 
 
 def _crest(values: Image, axis: int) -> Mask:

@@ -75,7 +75,8 @@ def _slices(result: Result) -> list[Pillow.Image]:
     for index in _spread(np.flatnonzero(shown.any((1, 2))), flagged):
         rgb = grey(image[index][box], size)
         rgb[outline(enlarged(brain[index][box], size) > 0.5)] = BRAIN_LINE
-        edge = outline(enlarged(np.maximum(bone[index], 0.75 * skull[index])[box], size) >= 0.45)
+        thin = skull[index] & (bone[index] < 0.5)
+        edge = outline(enlarged(np.where(thin, 0.7, bone[index])[box], size) >= 0.45)
         rgb[edge] = BONE_LINE
         rgb[edge & (enlarged(assumed[index][box], size) > 0.2)] = ASSUMED_LINE
         tiles.append(picture(rgb))

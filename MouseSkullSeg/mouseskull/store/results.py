@@ -91,7 +91,7 @@ def write_result(
     # Compression releases the interpreter, so the page is drawn meanwhile.
     with whole_folder(folder, RESULT_FILES, overwrite) as staging, ThreadPoolExecutor(1) as pool:
         writing = pool.submit(write_volumes, staging)
-        draw_qc(result).save(staging / "qc.png", compress_level=2)
+        draw_qc(result).save(staging / "qc.png", compress_level=1)
         if surfaces:
             from .surface_files import write_stl
 

@@ -17,7 +17,7 @@ from .outline import one_piece, within_reason
 from .wall import finish_wall
 
 FAINTEST_FRACTION = 0.03
-BONE_REACH_MM, AROUND_BRAIN_MM = 1.1, 2.0
+BONE_REACH_MM, AROUND_BRAIN_MM = 1.1, 1.8
 REDRAWN_MM2, BULGE_MM3 = 0.5, 1.0
 
 
@@ -62,14 +62,15 @@ def find(
         found.brain[box], found.bone[box] = inside, wall.bone
         found.assumed[box], found.thickness_doubt[box] = wall.assumed, wall.doubt
         found.doubts += wall.warnings
-        found.unsure["the outline is uncertain"] = view(_broad(network.disagreement, view.spacing))
+        unsure = found.unsure["the outline is uncertain"] = np.zeros(image.shape, np.float32)
+        unsure[box] = view(_broad(view(around.disagreement), view.spacing))
     return found
 
 
 def _hold_to_model(found: Found, belief: Image, where: Whereabouts, spacing: Spacing) -> Mask:
     """Gives what was changed."""
     assert found.fit is not None
-    first, box = found.brain, bounding_box(found.brain | where.near, AROUND_BRAIN_MM, spacing)
+    first, box = found.brain, bounding_box(found.brain | where.near, 0.5, spacing)
     found.brain = np.zeros_like(first)
     found.brain[box], bulges = within_reason(belief[box], first[box], found.fit, box, spacing)
     redrawn = first ^ found.brain

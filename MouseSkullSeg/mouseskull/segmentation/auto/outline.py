@@ -5,7 +5,7 @@ from scipy import ndimage as ndi
 
 from ...core.arrays import Image, Mask, Spacing
 from ...core.frame import SliceView
-from ...core.morphology import IN_PLANE, fill_slices, largest_pieces
+from ...core.morphology import IN_PLANE, bounding_box, fill_slices, largest_pieces
 from ...head.fit import Fit
 from ...head.model import FORAMEN_MM
 
@@ -18,8 +18,11 @@ SURE_BELIEF, SMOOTHING_MM = 0.9, 0.12
 
 
 def one_piece(belief: Image, spacing: Spacing) -> Mask:
-    view = SliceView(spacing)
-    return view(fill_slices(largest_pieces(view(belief > 0.5))))
+    view, brain = SliceView(spacing), belief > 0.5
+    if brain.any():
+        box = bounding_box(brain, min(spacing), spacing)
+        brain[box] = view(fill_slices(largest_pieces(view(brain[box]))))
+    return brain
 
 
 def within_reason(belief: Image, brain: Mask, fit: Fit, box: tuple[slice, ...], spacing: Spacing) -> tuple[Mask, Mask]:

@@ -47,6 +47,8 @@ def combine(
         share = np.where(unmeasured, 0, share)
     # Only slow differences are drawn towards the typical, so that the scan's own detail stays.
     pull = smooth_within((1 - share) * (typical - measured), lines, 0.15, roof.spacing)
+    # On a slope, one line crosses too much of the wall for its thickness to be moved cleanly.
+    pull *= np.clip((roof.cosine - 0.6) / 0.25, 0, 1)
     thickness = np.where(unmeasured, typical + share * (measured - typical), measured + pull)
     doubt = NINE_IN_TEN * np.sqrt(share * spread**2 * (share > 0) + (1 - share) / prior * (1 - share))
     return Estimate(np.maximum(thickness, THINNEST_MM), doubt, share)

@@ -17,7 +17,6 @@ from ...core.network import Model
 from ...core.network_inputs import COORDINATE_UNIT_MM, PIXEL_RANGE_MM, prepare, with_neighbours
 from ...core.progress import Tick, no_tick
 
-SLICE_STEP_MM = 0.9
 MIN_SLICES = 6
 
 
@@ -44,14 +43,14 @@ class Sighting:
 
 
 def locate(
-    model: Model, image: Image, spacing: Spacing, axis: int, turns: int = 1, tick: Tick = no_tick
+    model: Model, image: Image, spacing: Spacing, axis: int, turns: int = 1, tick: Tick = no_tick, step_mm: float = 0.9
 ) -> Sighting | None:
-    """Look at about one slice in each millimetre along `axis`, in up to four turns. None if nothing is like a brain."""
+    """Look at slices about `step_mm` apart along `axis`, in up to four turns. None if nothing is like a brain."""
     view = SliceView(spacing, axis)
     stack = view(image)
     box = _signal_box(stack, view.spacing)
     stack = stack[box]
-    every = max(1, min(round(SLICE_STEP_MM / view.spacing[0]), len(stack) // MIN_SLICES))
+    every = max(1, min(round(step_mm / view.spacing[0]), len(stack) // MIN_SLICES))
     triples = with_neighbours(len(stack), view.spacing[0])[every // 2 :: every]
     field_mm = np.array(stack.shape[1:]) * view.spacing[1:]
     rows, columns = np.maximum(np.rint(field_mm / PIXEL_RANGE_MM[1]), 2).astype(int).tolist()

@@ -22,6 +22,7 @@ SCALES = {
 FIELD_RANGE_MM = (7.0, 130.0)
 COARSEST_PIXEL_MM = 0.7
 RAT_OVER_MOUSE = 1.6
+GLANCE_MM = 1.7
 LARGEST_MOUSE_MM3, LARGEST_SECTION_MM2 = 900.0, 150.0
 WIDEST_SECOND_LOOK_MM = 45.0
 """In wider fields, four looks at every slice would take minutes."""
@@ -31,14 +32,17 @@ def find_head(model: Model, scan: Scan, signal: Image, settings: Settings, tick:
     """The true size over the header's, and the head. None only if the user has said all that it would."""
     spacing = np.array(scan.header_spacing[::-1])
 
-    def look(scale: float, axis: int, turns: int = 1) -> Sighting | None:
+    def look(scale: float, axis: int, turns: int = 1, step_mm: float = 0.9) -> Sighting | None:
         k, j, i = (spacing * scale).tolist()
-        sighting = locate(model, signal, (k, j, i), axis, turns, tick)
+        sighting = locate(model, signal, (k, j, i), axis, turns, tick, step_mm)
         return sighting if sighting and _is_head(sighting) else None
 
     stacked = thick_axis((spacing[0], spacing[1], spacing[2]))
     axes = range(3) if spacing.max() < THICK_SLICE_RATIO * spacing.min() else [stacked]
     for scale in _possible_scales(scan, settings):
+        glance = look(scale, stacked, step_mm=GLANCE_MM)
+        if glance and _is_plainly_a_mouse(glance):
+            return scale, glance
         first = look(scale, stacked)
         if first and _is_plainly_a_mouse(first):
             return scale, first
