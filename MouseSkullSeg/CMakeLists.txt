@@ -3,6 +3,7 @@ set(MODULE_PYTHON_SCRIPTS
   MouseSkullSeg.py
   MouseSkullSegLib/__init__.py
   MouseSkullSegLib/packages.py
+  MouseSkullSegLib/panels/AimPanel.py
   MouseSkullSegLib/panels/ModuleView.py
   MouseSkullSegLib/panels/Observers.py
   MouseSkullSegLib/panels/OptionsForm.py
@@ -30,6 +31,7 @@ set(MODULE_PYTHON_SCRIPTS
   MouseSkullSegLib/scene/roles.py
   MouseSkullSegLib/scene/segmenting.py
   MouseSkullSegLib/scene/selection.py
+  MouseSkullSegLib/scene/targets.py
   MouseSkullSegLib/scene/tissues.py
   MouseSkullSegLib/scene/watch.py
   MouseSkullSegLib/selftest.py
@@ -37,6 +39,7 @@ set(MODULE_PYTHON_SCRIPTS
   mouseskull/__main__.py
   mouseskull/api/__init__.py
   mouseskull/api/evaluate.py
+  mouseskull/api/plan.py
   mouseskull/api/register.py
   mouseskull/api/segment.py
   mouseskull/cli/__init__.py
@@ -73,18 +76,21 @@ set(MODULE_PYTHON_SCRIPTS
   mouseskull/core/settings.py
   mouseskull/core/shading.py
   mouseskull/core/signal.py
+  mouseskull/core/threads.py
   mouseskull/evaluation/__init__.py
   mouseskull/evaluation/agreement.py
   mouseskull/evaluation/reference.py
   mouseskull/evaluation/scores.py
   mouseskull/evaluation/tuning.py
   mouseskull/head/__init__.py
+  mouseskull/head/bearings.py
   mouseskull/head/continuous.py
   mouseskull/head/corrections.py
   mouseskull/head/fit.py
   mouseskull/head/measure.py
   mouseskull/head/model.py
   mouseskull/head/plausibility.py
+  mouseskull/head/regions.py
   mouseskull/head/result.py
   mouseskull/head/roof.py
   mouseskull/head/stereotaxic.py
@@ -92,6 +98,7 @@ set(MODULE_PYTHON_SCRIPTS
   mouseskull/read/__init__.py
   mouseskull/read/dicom.py
   mouseskull/read/dicom_planes.py
+  mouseskull/read/name_tables.py
   mouseskull/read/paravision.py
   mouseskull/read/scans.py
   mouseskull/read/series.py
@@ -106,6 +113,7 @@ set(MODULE_PYTHON_SCRIPTS
   mouseskull/report/canvas.py
   mouseskull/report/overlays.py
   mouseskull/report/plan_page.py
+  mouseskull/report/plan_text.py
   mouseskull/report/qc.py
   mouseskull/report/score_maps.py
   mouseskull/report/summary.py
@@ -144,17 +152,21 @@ set(MODULE_PYTHON_SCRIPTS
   mouseskull/store/evaluations.py
   mouseskull/store/folder.py
   mouseskull/store/lock.py
+  mouseskull/store/media.py
   mouseskull/store/plans.py
   mouseskull/store/references.py
+  mouseskull/store/region_files.py
   mouseskull/store/registrations.py
   mouseskull/store/report_file.py
   mouseskull/store/results.py
   mouseskull/store/segmentation_file.py
   mouseskull/store/surface_files.py
+  mouseskull/store/tables.py
   mouseskull/store/tissue_files.py
   mouseskull/store/volume_file.py
   mouseskull/study/__init__.py
   mouseskull/study/batch.py
+  mouseskull/study/cohort.py
   mouseskull/study/discovery.py
   mouseskull/study/identity.py
   mouseskull/study/job.py
@@ -172,6 +184,7 @@ set(MODULE_PYTHON_SCRIPTS
   mouseskull/training/ct_skulls.py
   mouseskull/training/fine_tune.py
   mouseskull/training/head_model.py
+  mouseskull/training/head_regions.py
   mouseskull/training/loop.py
   mouseskull/training/losses.py
   mouseskull/training/onnx_weights.py
@@ -198,17 +211,28 @@ set(MODULE_PYTHON_SCRIPTS
   mouseskull/training/tissue_samples.py
   mouseskull/training/unet.py
   mouseskull/ultrasound/__init__.py
+  mouseskull/ultrasound/aiming.py
+  mouseskull/ultrasound/base.py
   mouseskull/ultrasound/beam.py
   mouseskull/ultrasound/bowl.py
+  mouseskull/ultrasound/cautions.py
+  mouseskull/ultrasound/covering.py
+  mouseskull/ultrasound/echoes.py
   mouseskull/ultrasound/entry.py
+  mouseskull/ultrasound/exposure.py
   mouseskull/ultrasound/figures.py
   mouseskull/ultrasound/focus.py
+  mouseskull/ultrasound/heating.py
   mouseskull/ultrasound/media.py
   mouseskull/ultrasound/medium_grid.py
   mouseskull/ultrasound/planning.py
   mouseskull/ultrasound/propagation.py
   mouseskull/ultrasound/settings.py
+  mouseskull/ultrasound/simulation.py
+  mouseskull/ultrasound/skulls.py
+  mouseskull/ultrasound/target.py
   mouseskull/ultrasound/transducer.py
+  mouseskull/ultrasound/treatment.py
   )
 
 set(MODULE_PYTHON_RESOURCES

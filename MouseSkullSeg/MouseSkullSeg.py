@@ -5,6 +5,7 @@ Methods import what they need, so that scipy and SimpleITK do not slow Slicer's 
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from os import PathLike
 from pathlib import Path
@@ -22,7 +23,7 @@ import mouseskull
 from MouseSkullSegLib import packages
 
 if TYPE_CHECKING:
-    from mouseskull import Plan, PlanSettings, Registration, Result, Settings, Tissues, Transducer
+    from mouseskull import Plan, PlanSettings, Registration, Result, Settings, Target, Tissues, Transducer
     from mouseskull.core.progress import Progress
     from mouseskull.evaluation.scores import Scores
     from MouseSkullSegLib.scene.nodes import Node
@@ -169,7 +170,21 @@ class MouseSkullSegLogic(ScriptedLoadableModuleLogic):
         """Simulate each point of a markups node, and add its pressure, bowl and focal zone, and a table."""
         from MouseSkullSegLib.scene import planning
 
-        return planning.simulate(segmentation, targets, transducer, settings or self.planSettings(), progress)
+        return planning.simulate(segmentation, targets, transducer, settings or self.planSettings(), progress).plans
+
+    def addTargets(
+        self,
+        segmentation: Node,
+        targets: Sequence[Target],
+        transducer: Transducer | Folder,
+        points: Node = None,
+        settings: PlanSettings | None = None,
+    ) -> Node:
+        """Add a point for each target, or each spot of a covered region, to `points` or a new list, and give that."""
+        from mouseskull.ultrasound.transducer import read_transducer
+        from MouseSkullSegLib.scene.targets import add
+
+        return add(segmentation, points, targets, read_transducer(transducer), settings or self.planSettings())
 
     def findTissues(
         self,
@@ -193,13 +208,14 @@ class MouseSkullSegLogic(ScriptedLoadableModuleLogic):
         transform: str = "affine",
         *,
         labels: Node = None,
+        names: Mapping[int, str] | Folder | None = None,
         progress: Progress | None = None,
     ) -> Registration:
         """Add the transform that moves the scan onto the template, and the template's label map on the scan."""
         from MouseSkullSegLib.scene import registering
 
         packages.ensure()
-        return registering.registerTo(segmentation, template, labels, transform, progress)
+        return registering.registerTo(segmentation, template, labels, transform, names, progress)
 
     def compare(
         self, segmentation: Node, reference: Node, *, brainSegment: str = "Brain", skullSegment: str = "Skull"

@@ -23,15 +23,19 @@ if TYPE_CHECKING:
     from .read.scans import read_scan
     from .read.toml_files import read_settings
     from .registration.register import Registration
-    from .store.plans import write_medium, write_plan
+    from .store.media import write_medium
+    from .store.plans import write_plan, write_treatment
     from .store.registrations import write_registration
     from .store.results import read_result, write_result
     from .store.tissue_files import write_tissues
     from .study.batch import segment_study
+    from .study.cohort import plan_cohort
     from .tissue.tissues import Tissues, find_tissues
     from .ultrasound.planning import Plan, plan
     from .ultrasound.settings import PlanSettings
+    from .ultrasound.target import Target
     from .ultrasound.transducer import Transducer
+    from .ultrasound.treatment import Treatment, plan_targets
 
 __all__ = [
     "Cancelled",
@@ -42,11 +46,15 @@ __all__ = [
     "Result",
     "Scan",
     "Settings",
+    "Target",
     "Tissues",
     "Transducer",
+    "Treatment",
     "evaluate",
     "find_tissues",
     "plan",
+    "plan_cohort",
+    "plan_targets",
     "read_result",
     "read_scan",
     "read_settings",
@@ -58,6 +66,7 @@ __all__ = [
     "write_registration",
     "write_result",
     "write_tissues",
+    "write_treatment",
 ]
 
 _HOMES = {
@@ -69,22 +78,27 @@ _HOMES = {
     "Result": "head.result",
     "Scan": "core.scan",
     "Settings": "core.settings",
+    "Target": "ultrasound.target",
     "Tissues": "tissue.tissues",
     "Transducer": "ultrasound.transducer",
+    "Treatment": "ultrasound.treatment",
     "evaluate": "api.evaluate",
     "find_tissues": "tissue.tissues",
     "plan": "ultrasound.planning",
+    "plan_cohort": "study.cohort",
+    "plan_targets": "ultrasound.treatment",
     "read_result": "store.results",
     "read_scan": "read.scans",
     "read_settings": "read.toml_files",
     "register": "api.register",
     "segment": "api.segment",
     "segment_study": "study.batch",
-    "write_medium": "store.plans",
+    "write_medium": "store.media",
     "write_plan": "store.plans",
     "write_registration": "store.registrations",
     "write_result": "store.results",
     "write_tissues": "store.tissue_files",
+    "write_treatment": "store.plans",
 }
 
 

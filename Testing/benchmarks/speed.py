@@ -99,6 +99,10 @@ def main():
         measure(
             "plan, one target at 1.5 MHz", out, "plan", work / "result", "--target", 1, 0, 1, "--transducer", "bowl-25"
         )
+        aim = "plan", work / "result", "--transducer", "bowl-25"
+        bursts = "--burst-ms", 10, "--prf-hz", 1, "--duration-s", 120
+        measure("plan, one target with heating", out, *aim, "--target", 1, 0, 1, *bursts)
+        measure("plan, twelve spots", out, *aim, "--cover", "hippocampus", "--spots", 12)
         measure("tissues", out, "tissues", work / "result")
         for scans in (max(count // 10, 1), count):
             study = work / f"study {scans}"

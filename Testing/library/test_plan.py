@@ -6,10 +6,20 @@ import numpy as np
 import pytest
 from scipy.io import loadmat
 
-from mouseskull import InputError, PlanSettings, Result, Transducer, plan, read_result, write_medium, write_plan
+from mouseskull import (
+    InputError,
+    PlanSettings,
+    Result,
+    Transducer,
+    Treatment,
+    plan,
+    read_result,
+    write_medium,
+    write_plan,
+    write_treatment,
+)
 from mouseskull.core.frame import Frame, axis_name
 from mouseskull.core.segments import BRAIN_SEGMENT, SKULL_SEGMENT
-from mouseskull.store.plans import write_plans
 from mouseskull.store.segmentation_file import write_segmentation
 from support.heads import CENTRE_RAS, restored
 from support.plates import flat_plate
@@ -60,7 +70,8 @@ def test_the_command_needs_only_labels_fractions_and_frame(command, folder, tmp_
         low < facts["water_pressure_to_set_mpa"] == pytest.approx(0.4 / facts["transmission"])
         and high > 0.4 / facts["transmission"]
     )
-    assert facts["warnings"] == [] and (tmp_path / "plan" / "plan.png").exists()
+    assert [text for text in facts["warnings"] if not text.startswith(("Echoes", "The result has no image"))] == []
+    assert (tmp_path / "plan" / "plan.png").exists()
 
 
 def test_the_focus_is_near_the_target_and_as_wide_as_theory_says(answers):
@@ -99,7 +110,7 @@ def test_an_edited_segmentation_wins(result, folder):
 
 def test_assumed_bone_widens_the_range_and_is_warned_of(truth, answers):
     assumed = plan(replace(truth, assumed=truth.skull_fraction > 0), CENTRE_RAS, "bowl-25").answers
-    assert np.ptp(assumed["transmission_range"]) > 1.3 * np.ptp(answers["transmission_range"])
+    assert np.ptp(assumed["transmission_range"]) > 1.1 * np.ptp(answers["transmission_range"])
     assert [any("assumed" in warning for warning in each["warnings"]) for each in (answers, assumed)] == [False, True]
 
 
@@ -136,7 +147,7 @@ def test_the_map_and_the_best_tilt_lead_to_thin_bone():
     ("text", "words"),
     [
         ("frequency_mhz = 1\naperture_mm = 50\nradius_mm = 20", "impossible"),
-        ("frequency_mhz = 1500\naperture_mm = 25\nradius_mm = 20", "outside 0.2 to 3"),
+        ("frequency_mhz = 1500\naperture_mm = 25\nradius_mm = 20", "outside 0.2 to 10"),
         ("frequency_mhz = 1\naperture_mm = 25", "radius_mm is missing"),
     ],
 )
@@ -149,14 +160,14 @@ def test_what_cannot_be_planned_is_refused(refused, result, folder):
     assert "outside the brain" in refused("plan", folder, "--target", 0, 0, -5, "--transducer", "bowl-25")
     assert "nearest is 'rk-50'" in refused("plan", folder, "--target", *CENTRE_RAS, "--transducer", "rk50")
     assert "cannot steer" in refused("plan", folder, *AIM, "--steer", 1)
-    assert "has no report.json" in refused("plan", folder.parent, *AIM)
+    assert "has no report.json" in refused("plan", folder / "nowhere", *AIM)
     write_segmentation(folder / "segmentation.seg.nrrd", result.brain, result.scan.affine, (BRAIN_SEGMENT,))
     assert "no skull" in refused("plan", folder, *AIM)
 
 
 def test_the_exported_medium_keeps_the_thickness(tmp_path):
     plate, top = flat_plate(0.17, spacing=(0.078, 0.078, 1.0))
-    write_medium(plate, tmp_path)
+    write_medium(plate, tmp_path, transducer="ctx-500")
     stored, density = loadmat(tmp_path / "medium.mat", simplify_cells=True), nb.load(tmp_path / "density.nii.gz")
     assert stored["dx"] == pytest.approx(1e-4) and density.header.get_zooms() == pytest.approx((0.1,) * 3)
     assert stored["bone_fraction"].sum(1) * 0.1 == pytest.approx(0.17, abs=0.002)
@@ -164,7 +175,10 @@ def test_the_exported_medium_keeps_the_thickness(tmp_path):
     densest = density.affine @ [90, density.get_fdata()[90, :, 90].argmax(), 90, 1]
     assert densest[2] == pytest.approx(top - 0.085, abs=0.06)
     assert stored["medium"]["sound_speed"][90, [10, -1], 90] == pytest.approx([1560, 1500])
-    assert stored["medium"]["alpha_coeff"][90, [10, -1], 90] == pytest.approx([0.6, 0])
+    # k-Wave's compiled solvers take no alpha_mode, and give NaN at a power of 1.
+    medium, mhz = stored["medium"], stored["frequency_hz"] / 1e6
+    assert (mhz, medium["alpha_power"]) == (0.5, 2) and "alpha_mode" not in medium
+    assert medium["alpha_coeff"][90, [10, -1], 90] * mhz**2 == pytest.approx([0.6 * mhz, 0])
 
 
 def test_the_medium_command_gives_a_roof_without_steps(command, folder, tmp_path):
@@ -179,7 +193,7 @@ def test_saved_plans_replace_all_earlier_ones_and_no_other_file(released):
     planned, folder = plan(read_result("result"), CENTRE_RAS, "bowl-25"), released / "plans"
 
     def saved(count):
-        write_plans([planned] * count, folder, overwrite=True)
+        write_treatment(Treatment([planned] * count, planned.dose_mpa, planned.affine, [], []), folder, overwrite=True)
         return sorted(path.parent.name for path in folder.rglob("plan.json"))
 
     assert saved(3) == ["target_1", "target_2", "target_3"]

@@ -5,13 +5,13 @@ import pytest
 
 from mouseskull import PlanSettings, Transducer, plan
 from mouseskull.ultrasound.bowl import Bowl
-from mouseskull.ultrasound.media import Medium, plate_transmission
+from mouseskull.ultrasound.media import Medium, plate_response
 from mouseskull.ultrasound.propagation import Plate, Sheet, propagate, sheet_lines
 from support.plates import flat_plate
 
 WATER, BONE = Medium(1500, 1000), Medium(2800, 1850)
 THICKNESSES = (0.1, 0.15, 0.2, 0.3, 0.4, 0.5)
-# Exact transmissions of a bowl 25 mm wide of radius 20 mm, through a flat plate 17 mm from its apex.
+# Exact transmissions of a bowl 25 mm wide of radius 20 mm, through a flat fluid plate 17 mm from its apex.
 FLAT_PLATE = {
     0.65: (1.010, 0.984, 0.951, 0.874, 0.793, 0.717),
     1.0: (0.980, 0.927, 0.866, 0.745, 0.641, 0.560),
@@ -54,7 +54,7 @@ def test_water_agrees_with_oneil_through_the_whole_planner(frequency):
 @pytest.mark.parametrize("column", range(6))
 def test_every_entry_of_the_flat_plate_table(frequency, column):
     plate, top = flat_plate(THICKNESSES[column], spacing=(0.078, 0.078, 1.0))
-    answers = plan(plate, (0, 0, top - 3), bowl_25(frequency)).answers
+    answers = plan(plate, (0, 0, top - 3), bowl_25(frequency), PlanSettings(bone_shear_speed=0)).answers
     assert answers["transmission"] == pytest.approx(FLAT_PLATE[frequency][column], abs=0.03)
     assert answers["bone_thickness_mm"] == pytest.approx(THICKNESSES[column], abs=0.005)
 
@@ -66,7 +66,7 @@ def benchmark_4():
     cortex = Medium(2800, 1850, 8)
     layers = [(Medium(1610, 1090, 0.4), 4), (cortex, 1.5), (Medium(2300, 1700, 16), 4), (cortex, 1)]
     sheet = flat_sheet(bowl, 64 - 36.5)
-    (waves,), _ = propagate(bowl, sheet, [Plate(lambda nominal: layers, 0 * sheet.depth)], Medium(1560, 1040, 0.6))
+    (waves,) = propagate(bowl, sheet, [Plate(lambda nominal: layers, 0 * sheet.depth)], Medium(1560, 1040, 0.6)).waves
     return waves.pressure(np.arange(-30, 31) / 2, np.zeros(1), np.arange(74, 200) / 2 - 64)[..., 0] * 1500 * 0.04
 
 
@@ -82,7 +82,9 @@ def test_itrusst_benchmark_4_matches_the_published_field(benchmark_4, data):
 
 def test_a_half_wave_plate_is_transparent_and_a_quarter_wave_plate_is_not():
     half_wave, ratio = 2.8 / 1.5 / 2, 2800 * 1850 / 1.5e6
-    passed = np.abs(plate_transmission(WATER, [(BONE, np.array([half_wave, half_wave / 2]))], WATER, 1.5, np.ones(1)))
+    passed = np.abs(
+        plate_response(WATER, [(BONE, np.array([half_wave, half_wave / 2]))], WATER, 1.5, np.ones(1)).passed
+    )
     assert passed == pytest.approx([1, 2 / (ratio + 1 / ratio)])
 
 
@@ -93,7 +95,7 @@ def test_a_tilted_beam_agrees_with_the_sum_over_tilted_rays():
     ).answers
     along, around = np.meshgrid(np.linspace(np.sqrt(1 - 0.625**2), 1, 50), np.linspace(0, np.pi, 50))
     cosines = along * np.cos(np.radians(20)) + np.sqrt(1 - along**2) * np.cos(around) * np.sin(np.radians(20))
-    rays = plate_transmission(WATER, [(Medium(2800, 1850, 8), 0.2)], Medium(1500, 1040), 1.5, cosines)
+    rays = plate_response(WATER, [(Medium(2800, 1850, 8, 1550, 16), 0.2)], Medium(1500, 1040), 1.5, cosines).passed
     assert answers["transmission"] == pytest.approx(abs(rays.mean()), abs=0.02)
     assert answers["incidence_degrees"] == pytest.approx(20, abs=1) and answers["bone_thickness_mm"] == pytest.approx(
         0.2, abs=0.01
@@ -105,3 +107,14 @@ def test_a_tilted_beam_agrees_with_the_sum_over_tilted_rays():
 def test_rings_steer_the_focus(steering):
     assert Bowl(bowl_25(rings=8), WATER, steering).peak[1] == pytest.approx(0, abs=0.6)
     assert Bowl(bowl_25(rings=1), WATER, steering).peak[1] == pytest.approx(-steering, abs=0.4)
+
+
+def test_a_solid_without_losses_absorbs_nothing_and_without_shear_is_a_fluid():
+    cosines, solid = np.cos(np.radians(np.arange(0, 73))), Medium(2800, 1850, 0, 1550)
+    marrow = [(solid, 0.1), (Medium(1450, 1030), 0.2), (solid, 0.15)]
+    passed, reflected, _ = plate_response(WATER, marrow, WATER, 1.5, cosines)
+    assert np.abs(passed) ** 2 + np.abs(reflected) ** 2 == pytest.approx(1, abs=1e-6)
+    soft, fluid = (
+        plate_response(WATER, [(Medium(2800, 1850, 8, shear, 16), 0.3)], WATER, 1.5, cosines).passed for shear in (1, 0)
+    )
+    assert soft == pytest.approx(fluid, abs=1e-4)

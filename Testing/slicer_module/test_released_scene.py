@@ -1,5 +1,7 @@
 """Scenes and scripts of release 1.0.0."""
 
+from dataclasses import replace
+
 import pytest
 import slicer
 
@@ -27,7 +29,9 @@ def test_a_scene_opens_with_its_correction_tissues_settings_and_plan(widget, use
     assert logic.settings() == mouseskull.read_settings(RELEASED / "settings.toml")
     assert ui.transducerComboBox.currentText == "rk-50"
     assert real(ui.planTable).item(0, 0).text() == AS_READ["scene"]["set_in_water"]
-    (again,) = logic.plan(segmentation, ui.targetSelector.currentNode(), "rk-50")
+    assert "without echoes" in ui.planWarningsLabel.text
+    fluid = replace(logic.planSettings(), bone_shear_speed=0)
+    (again,) = logic.plan(segmentation, ui.targetSelector.currentNode(), "rk-50", fluid)
     stored = float(AS_READ["scene"]["set_in_water"].split()[0])
     assert again.answers["water_pressure_to_set_mpa"] == pytest.approx(stored, rel=0.01)
     assert again.answers["focus_tissue_shares"]["grey matter"] > 0.5 and user.errors == []

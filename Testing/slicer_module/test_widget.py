@@ -142,7 +142,7 @@ def test_a_plan_fills_the_table_and_goes_stale(widget, ui, user, volume, segment
     click(ui.simulateButton)
     table = real(ui.planTable)
     assert user.errors == [] and table.columnCount() == 2 and "MPa (range" in table.item(0, 1).text()
-    assert len(slicer.util.getNodesByClass("vtkMRMLScalarVolumeNode")) == 3 and "Stale" not in ui.planWarningsLabel.text
+    assert len(slicer.util.getNodesByClass("vtkMRMLScalarVolumeNode")) == 4 and "Stale" not in ui.planWarningsLabel.text
 
     for change, undo in (
         (

@@ -1,5 +1,6 @@
 """The scoring data, which lies beside the checkout and is no part of it."""
 
+import importlib.util
 import json
 import os
 from pathlib import Path
@@ -51,3 +52,11 @@ def tissue_dice(case, method):
     inner = ndi.binary_erosion(truth.brain, np.ones((1, 3, 3)), 3)
     found = find_tissues(truth, method).labels
     return [overlap(found[inner] == label, classes[inner] == label)["dice"] for label in (1, 2, 3)]
+
+
+def reference_plate():
+    """The exact solution for flat plates, which is kept beside the scoring data."""
+    spec = importlib.util.spec_from_file_location("reference_plate", DATA.parent / "reference_plate.py")
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module

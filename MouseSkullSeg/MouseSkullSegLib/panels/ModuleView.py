@@ -12,6 +12,7 @@ from ..scene import animal, landmarks, planning, selection
 from ..scene.nodes import Node
 from ..scene.roles import TISSUES
 from ..scene.watch import watcher
+from .AimPanel import AimPanel
 from .Observers import Observers
 from .PlanPanel import PlanPanel
 from .ReviewPanel import ReviewPanel
@@ -35,7 +36,8 @@ class ModuleView:
         self.timer.connect("timeout()", self.refresh)
         watcher()
         self.segment = SegmentPanel(self)
-        self.panels = [self.segment, PlanPanel(self), ToolsPanel(self), ReviewPanel(self)]
+        self.plan, self.aim = PlanPanel(self), AimPanel(self)
+        self.panels = [self.segment, self.plan, self.aim, ToolsPanel(self), ReviewPanel(self)]
         scene = slicer.mrmlScene
         self._ofScene.add(scene, [scene.StartCloseEvent], self._onClosing)
         self._ofScene.add(scene, [scene.EndCloseEvent, scene.EndImportEvent], self._onNewScene)
@@ -99,7 +101,7 @@ class ModuleView:
         markups = slicer.vtkMRMLMarkupsNode
         changes = markups.PointModifiedEvent, markups.PointRemovedEvent, markups.PointPositionDefinedEvent, moved
         self._ofAnimal.add(self.selectors["Targets"].currentNode(), changes, self._onEdited)
-        self._ofAnimal.add(landmarks.of(segmentation), changes, self._refreshSoon)
+        self._ofAnimal.add(landmarks.of(segmentation), changes, self._onEdited)
 
     def _onEdited(self, *event: object) -> None:
         self._refreshSoon()

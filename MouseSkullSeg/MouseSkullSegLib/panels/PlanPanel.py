@@ -6,12 +6,13 @@ import qt
 import slicer
 
 from mouseskull import InputError
-from mouseskull.store.plans import write_medium, write_plans
-from mouseskull.ultrasound.planning import Plan
+from mouseskull.store.media import write_medium
+from mouseskull.store.plans import write_treatment
 from mouseskull.ultrasound.settings import PlanSettings
 from mouseskull.ultrasound.transducer import BUILT_IN, Transducer, read_transducer
+from mouseskull.ultrasound.treatment import Treatment
 
-from ..scene import display, nodes, planning, roles
+from ..scene import animal, display, nodes, planning, roles
 from . import views
 from .OptionsForm import OptionsForm
 from .Panel import Panel
@@ -73,11 +74,13 @@ class PlanPanel(Panel):
         slicer.modules.markups.logic().SetActiveList(self.targets)
         slicer.modules.markups.logic().StartPlaceMode(False)
 
-    def simulate(self) -> list[Plan]:
+    def simulate(self) -> Treatment:
         with self.progress() as progress:
-            plans: list[Plan] = self.logic.plan(self.segmentation, self.targets, self.transducer(), progress=progress)
+            done = planning.simulate(self.segmentation, self.targets, self.transducer(), self.form.values(), progress)
         self.showPressure(0)
-        return plans
+        if done.coverage:
+            slicer.util.setSliceViewerLayers(foreground=planning.pressureVolumes(self.segmentation)[-1])
+        return done
 
     def showPressure(self, column: int) -> None:
         volumes = planning.pressureVolumes(self.segmentation)
@@ -89,16 +92,19 @@ class PlanPanel(Panel):
 
     def save(self) -> None:
         """Simulates afresh, so that what is saved cannot be stale."""
-        plans = self.simulate()
+        done, name = self.simulate(), animal.nameOf(animal.volumeOf(self.segmentation))
         self.writeFolder(
-            "Choose a folder for the plan", lambda folder, overwrite: write_plans(plans, folder, overwrite=overwrite)
+            "Choose a folder for the plan",
+            lambda folder, overwrite: write_treatment(done, folder, overwrite=overwrite, animal=name),
         )
 
     def exportMedium(self) -> None:
-        result, settings = self.logic.result(self.segmentation), self.form.values()
+        result, settings, transducer = self.logic.result(self.segmentation), self.form.values(), self.transducer()
         self.writeFolder(
             "Choose a folder for the medium",
-            lambda folder, overwrite: write_medium(result, folder, settings, overwrite=overwrite),
+            lambda folder, overwrite: write_medium(
+                result, folder, settings, transducer=transducer, overwrite=overwrite
+            ),
         )
 
     def refresh(self) -> None:
@@ -118,9 +124,10 @@ class PlanPanel(Panel):
             lines.append(str(error))
         if table:
             planning.markStale(self.segmentation, stale)
-            lines += self._fill(table)
+            lines += [*planning.notes(table), *self._fill(table)]
         if stale:
             lines.insert(0, "Stale: the segmentation, a target or a setting has changed; click Simulate again.")
+        ui.coverageLabel.text = planning.coverage(table) if table and not stale else ""
         ui.planTable.visible = table is not None
         ui.planTable.enabled = not stale
         ui.planWarningsLabel.text = "\n".join("⚠ " + line for line in lines)

@@ -28,6 +28,9 @@ class RegistrationOptions(Options):
     transform: str = option(
         "affine", "Transform", "rigid suits an earlier scan of the same animal.", choices=TRANSFORMS
     )
+    names: str = option(
+        "", "Names of the regions", "A table of the labels' names, so that plans can aim at them.", path=True
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,9 +97,15 @@ class ToolsPanel(Panel):
 
     def register(self) -> None:
         template, labels = self.ui.templateSelector.currentNode(), self.ui.regionsSelector.currentNode()
+        options = self.registrationForm.values()
         with self.progress() as progress:
             done = self.logic.register(
-                self.segmentation, template, self.registrationForm.values().transform, labels=labels, progress=progress
+                self.segmentation,
+                template,
+                options.transform,
+                labels=labels,
+                names=labels and options.names,
+                progress=progress,
             )
         if labels:
             slicer.util.setSliceViewerLayers(label=self.segmentation.GetNodeReference(roles.REGIONS), labelOpacity=0.4)

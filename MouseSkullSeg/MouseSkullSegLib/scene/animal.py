@@ -17,6 +17,12 @@ def volumeOf(node: Node) -> Node:
     return node.GetNodeReference(SOURCE) if node else None
 
 
+def nameOf(volume: Node) -> str:
+    """That of its folder, which the user may have changed."""
+    folder = folderOf(volume)
+    return str(slicer.mrmlScene.GetSubjectHierarchyNode().GetItemName(folder) if folder else volume.GetName())
+
+
 def segmentationsOf(volume: Node) -> list[Node]:
     return [each for each in _belonging(volume, "vtkMRMLSegmentationNode") if record.of(each)]
 

@@ -20,6 +20,7 @@ def follow(volume: Node) -> None:
     records = [record.of(each) for each in segmentations]
     if not records or not all(each.GetParameter("Grid") for each in records):
         return
+    restoreSliceOrder(volume, record.grid(records[0]))
     old, new = record.grid(records[0]), nodes.affineOf(volume)
     wasUnder, isUnder = records[0].GetNodeReferenceID(UNDER), volume.GetTransformNodeID()
     # A hardened warp resamples the voxels, and then nothing can follow; `results.current` says so.
@@ -39,6 +40,18 @@ def follow(volume: Node) -> None:
             node.ApplyTransformMatrix(change)
         if together:
             node.SetAndObserveTransformNodeID(isUnder)
+
+
+def restoreSliceOrder(volume: Node, grid: Vector) -> None:
+    """Slicer reverses the slices of a left-handed volume as it reads a scene. Undoing that moves nothing in space."""
+    if volume.GetImageData() is None or np.linalg.det(grid) > 0:
+        return
+    reversal = np.diag([1.0, 1, -1, 1])
+    reversal[2, 3] = volume.GetImageData().GetDimensions()[2] - 1
+    if np.allclose(nodes.affineOf(volume) @ reversal, grid, atol=1e-3):
+        modifying = volume.StartModify()
+        nodes.fillVolume(volume, slicer.util.arrayFromVolume(volume)[::-1].copy(), grid)
+        volume.EndModify(modifying)
 
 
 def _isLeftBehind(node: Node, volume: Node, old: Vector, together: bool) -> bool:

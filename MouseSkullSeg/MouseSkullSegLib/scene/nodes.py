@@ -15,6 +15,7 @@ from mouseskull.core.arrays import Mask, Vector
 from mouseskull.core.scan import check_size
 from mouseskull.core.segments import Segment
 from mouseskull.head.corrections import Drawn
+from mouseskull.read.volume_files import header_notes
 from mouseskull.read.volumes import choose_volume
 
 Node = Any
@@ -42,6 +43,8 @@ def scanOf(volume: Node) -> Scan:
     values = vtk_to_numpy(image.GetPointData().GetScalars()).reshape(*image.GetDimensions()[::-1], -1)
     voxels, chosen = choose_volume(np.moveaxis(values, -1, 0), None, volume.GetName())
     notes, warnings = (tuple((volume.GetAttribute(key) or "").splitlines()) for key in (NOTES, WARNINGS))
+    if not volume.GetAttribute(FILE) and (file := fileOf(volume)) and file.name.lower().endswith((".nii", ".nii.gz")):
+        notes += header_notes(file)
     return Scan(voxels, affineOf(volume), volume.GetName(), notes + chosen, warnings)
 
 
@@ -182,12 +185,16 @@ def noStrayNodes() -> Iterator[None]:
         raise
 
 
+def placedIndices(points: Node) -> list[int]:
+    count = points.GetNumberOfControlPoints() if points else 0
+    return [index for index in range(count) if points.GetNthControlPointPositionStatus(index) == points.PositionDefined]
+
+
 def placedPoints(points: Node, segmentation: Node) -> list[tuple[str, list[float]]]:
     """Each placed point's label, and its position in the scan's own coordinates."""
     placed = []
-    for index in range(points.GetNumberOfControlPoints() if points else 0):
-        if points.GetNthControlPointPositionStatus(index) == points.PositionDefined:
-            position = [0.0, 0.0, 0.0]
-            segmentation.TransformPointFromWorld(list(points.GetNthControlPointPositionWorld(index)), position)
-            placed.append((points.GetNthControlPointLabel(index), position))
+    for index in placedIndices(points):
+        position = [0.0, 0.0, 0.0]
+        segmentation.TransformPointFromWorld(list(points.GetNthControlPointPositionWorld(index)), position)
+        placed.append((points.GetNthControlPointLabel(index), position))
     return placed

@@ -2,27 +2,35 @@
 
 import hashlib
 import json
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from os import PathLike
 from typing import Any
 
 import numpy as np
 import vtk
 
-from mouseskull import InputError, Result
+from mouseskull import Result
+from mouseskull.core.arrays import Image, Vector
+from mouseskull.core.options import Options
 from mouseskull.core.progress import Progress
-from mouseskull.report.summary import plan_rows
+from mouseskull.report.plan_text import coverage_line, plan_rows
 from mouseskull.report.surfaces import bowl_surface, focal_surface, map_surface
 from mouseskull.ultrasound.entry import transmission_map
-from mouseskull.ultrasound.planning import Plan, plan
+from mouseskull.ultrasound.planning import Plan
 from mouseskull.ultrasound.settings import PlanSettings
 from mouseskull.ultrasound.transducer import Transducer, read_transducer
+from mouseskull.ultrasound.treatment import Treatment, plan_targets
 
-from . import animal, classes, display, landmarks, nodes, results
+from . import animal, classes, display, nodes, results, targets
 from .nodes import Node
 from .roles import ENTRY_MAP, PART, TABLE
 
 INPUTS, SURROUNDINGS = "MouseSkullSeg.PlanInputs", "MouseSkullSeg.PlanSurroundings"
+NOTES, COVERAGE = "MouseSkullSeg.PlanNotes", "MouseSkullSeg.PlanCoverage"
+LATER_SETTINGS = (
+    "burst_ms", "prf_hz", "duration_s", "on_target", "most_spots", "bone_shear_speed", "bone_shear_attenuation",
+    "mpa_per_volt",
+)  # fmt: skip
 PRESSURE_COLOURS = "vtkMRMLColorTableNodeFileInferno.txt"
 
 
@@ -31,13 +39,40 @@ def fingerprint(
 ) -> str:
     """Changes whenever a plan made from these would."""
     places = np.round([position for _, position in nodes.placedPoints(points, segmentation)], 3) + 0.0
-    facts = json.dumps([places.tolist(), asdict(transducer), asdict(settings), asdict(result.frame)])
+    facts = json.dumps([places.tolist(), _values(transducer), _values(settings), asdict(result.frame)])
     return hashlib.sha256(facts.encode() + result.labels.tobytes() + result.skull_fraction.tobytes()).hexdigest()
+
+
+def _values(options: Options) -> dict[str, Any]:
+    """Settings that release 1.0.0 lacked count only once they are changed, so that its plans still match."""
+    return {
+        entry.name: getattr(options, entry.name)
+        for entry in fields(options)
+        if entry.name not in LATER_SETTINGS or getattr(options, entry.name) != entry.default
+    }
 
 
 def _surroundings(result: Result, segmentation: Node) -> str:
     """What else a plan's answers depend on. It is kept apart, since scenes of release 1.0.0 do not have it."""
-    return f"{classes.digest(classes.current(segmentation, result))} {(result.scan.affine.round(3) + 0.0).tolist()}"
+    regions, landmarks = targets.regionsOf(segmentation), result.stereotaxic
+    places = np.round([landmarks.bregma_ras_mm, landmarks.lambda_ras_mm] if landmarks else [], 2) + 0.0
+    parts = (classes.current(segmentation, result), regions.labels if regions else None)
+    return (
+        f"{[classes.digest(each) for each in parts]} {(result.scan.affine.round(3) + 0.0).tolist()} {places.tolist()}"
+    )
+
+
+def notes(table: Node) -> list[str]:
+    """What is to be said of all targets together."""
+    if table.GetAttribute(SURROUNDINGS) is None:
+        return [
+            "This plan was made without echoes and shear waves, and may understate the pressure; simulate it again."
+        ]
+    return list((table.GetAttribute(NOTES) or "").splitlines())
+
+
+def coverage(table: Node) -> str:
+    return str(table.GetAttribute(COVERAGE) or "")
 
 
 def isStale(result: Result, segmentation: Node, points: Node, transducer: Transducer, settings: PlanSettings) -> bool:
@@ -57,38 +92,27 @@ def simulate(
     transducer: Transducer | str | PathLike[str],
     settings: PlanSettings,
     progress: Progress | None,
-) -> list[Plan]:
+) -> Treatment:
     transducer = read_transducer(transducer)
-    result = results.current(segmentation)
-    targets = nodes.placedPoints(points, segmentation)
-    if landmarks.areLandmarks(points):
-        raise InputError(f"{points.GetName()} holds bregma and lambda; click Place target to make targets.")
-    if not targets:
-        raise InputError("There is no target; click Place target, then click in the brain.")
+    result, aims = results.current(segmentation), targets.read(points, segmentation)
     inputs = fingerprint(result, segmentation, points, transducer, settings)
     tissues, surroundings = classes.current(segmentation, result), _surroundings(result, segmentation)
-    plans: list[Plan] = []
-
-    def report(share: float, text: str) -> None:
-        if progress:
-            progress((len(plans) + share) / len(targets), text)
-
-    for label, position in targets:
-        try:
-            plans.append(plan(result, position, transducer, settings, tissues=tissues, progress=report))
-        except InputError as error:
-            raise InputError(f"{label}: {error}") from error
+    regions = targets.regionsOf(segmentation)
+    treatment = plan_targets(result, aims, transducer, settings, tissues=tissues, regions=regions, progress=progress)
     nodes.requireInScene(segmentation)
     with nodes.noStrayNodes():
-        table = _show(segmentation, [label for label, _ in targets], plans)
+        table = _show(segmentation, treatment)
         table.SetAttribute(INPUTS, inputs)
         table.SetAttribute(SURROUNDINGS, surroundings)
+        table.SetAttribute(NOTES, "\n".join(treatment.warnings))
+        table.SetAttribute(COVERAGE, "\n".join(map(coverage_line, treatment.coverage)))
     animal.adoptTargets(animal.volumeOf(segmentation), points)
     animal.gather(animal.volumeOf(segmentation))
-    return plans
+    return treatment
 
 
 def pressureVolumes(segmentation: Node) -> list[Node]:
+    """Each target's, and after several the combined one."""
     return [part for part in _parts(segmentation.GetNodeReference(TABLE)) if part.IsA("vtkMRMLVolumeNode")]
 
 
@@ -113,33 +137,38 @@ def _parts(table: Node) -> list[Node]:
     return nodes.referenced(table, PART) if table else []
 
 
-def _show(segmentation: Node, labels: list[str], plans: list[Plan]) -> Node:
+def _show(segmentation: Node, treatment: Treatment) -> Node:
     table = nodes.ownedNode(segmentation, TABLE, "vtkMRMLTableNode", f"{segmentation.GetName()} plan")
-    earlier, parts = _parts(table), []
-    for label, each in zip(labels, plans, strict=True):
-        volume = nodes.fillVolume(
-            nodes.addNode("vtkMRMLScalarVolumeNode", f"{label} pressure (MPa)"), each.pressure_mpa, each.affine
-        )
-        peak, shown = each.answers["peak_pressure_mpa"], volume.GetDisplayNode()
-        shown.SetAndObserveColorNodeID(display.colourTable(PRESSURE_COLOURS))
-        shown.SetAutoWindowLevel(False)
-        shown.SetWindowLevelMinMax(0, peak)
-        shown.SetThreshold(0.1 * peak, 2 * peak)
-        shown.SetApplyThreshold(True)
+    earlier, parts, wanted = _parts(table), [], treatment.plans[0].settings.wanted_mpa
+    for each in treatment.plans:
+        label = each.answers["target"]
         parts += [
-            volume,
+            _pressure(f"{label} pressure (MPa)", each.dose_mpa, each.affine, wanted),
             _model(f"{label} focal zone", focal_surface(each), (1.0, 0.2, 0.1), 1.0),
             _model(f"{label} transducer", bowl_surface(each), (0.5, 0.7, 0.9), 0.5),
         ]
+    if len(treatment.plans) > 1:
+        parts.append(_pressure("All targets' pressure (MPa)", treatment.dose_mpa, treatment.affine, wanted))
     for node in earlier:
         nodes.remove(node)
     table.RemoveNodeReferenceIDs(PART)
     for part in parts:
         part.SetAndObserveTransformNodeID(segmentation.GetTransformNodeID())
         table.AddNodeReferenceID(PART, part.GetID())
-    _fill(table, labels, [each.answers for each in plans])
+    _fill(table, treatment.plans)
     markStale(segmentation, False)
     return table
+
+
+def _pressure(name: str, voxels: Image, affine: Vector, peak: float) -> Node:
+    volume = nodes.fillVolume(nodes.addNode("vtkMRMLScalarVolumeNode", name), voxels, affine)
+    shown = volume.GetDisplayNode()
+    shown.SetAndObserveColorNodeID(display.colourTable(PRESSURE_COLOURS))
+    shown.SetAutoWindowLevel(False)
+    shown.SetWindowLevelMinMax(0, peak)
+    shown.SetThreshold(0.1 * peak, 2 * peak)
+    shown.SetApplyThreshold(True)
+    return volume
 
 
 def _model(name: str, surface: Any, colour: tuple[float, float, float], opacity: float) -> Node:
@@ -152,13 +181,13 @@ def _model(name: str, surface: Any, colour: tuple[float, float, float], opacity:
     return model
 
 
-def _fill(table: Node, labels: list[str], answers: list[dict[str, Any]]) -> None:
-    rows = [[*plan_rows(each), ("Warnings", " ".join(each["warnings"]))] for each in answers]
-    columns = [("Answer", [name for name, _ in rows[0]])]
-    columns += [
-        (f"{number}: {label}", [value for _, value in row])
-        for number, (label, row) in enumerate(zip(labels, rows, strict=True), 1)
-    ]
+def _fill(table: Node, plans: list[Plan]) -> None:
+    rows = [dict(plan_rows(each)) for each in plans]
+    names = list(dict.fromkeys(name for row in sorted(rows, key=len, reverse=True) for name in row))
+    columns = [("Answer", [*names, "Warnings"])]
+    for number, (each, row) in enumerate(zip(plans, rows, strict=True), 1):
+        values = [*(row.get(name, "") for name in names), " ".join(each.answers["warnings"])]
+        columns.append((f"{number}: {each.answers['target']}", values))
     table.RemoveAllColumns()
     for name, values in columns:
         column = vtk.vtkStringArray()

@@ -65,6 +65,7 @@ def _upgrade(segmentation: Node) -> bool:
     """Scenes of release 1.0.0 have no folders, and know neither the scan's content nor whose the targets are."""
     volume = animal.volumeOf(segmentation)
     if volume is not None:
+        following.restoreSliceOrder(volume, record.grid(record.of(segmentation)))
         record.upgrade(segmentation, nodes.scanOf(volume))
         tie(segmentation, volume)
         # That release let a volume go under a transform alone.

@@ -78,7 +78,8 @@ def madeAs(record: Node) -> dict[str, str]:
 
 def grid(record: Node) -> Vector:
     """The volume's map to RAS when the segmentation last lay on it."""
-    return np.array(json.loads(record.GetParameter("Grid")))
+    stored = record.GetParameter("Grid")
+    return np.array(json.loads(stored) if stored else _arrays(record)["affine"])
 
 
 def setGrid(record: Node, affine: Vector) -> None:

@@ -1,6 +1,8 @@
 """Registration in the scene."""
 
 import tempfile
+from collections.abc import Mapping
+from os import PathLike
 from pathlib import Path
 
 import numpy as np
@@ -14,24 +16,28 @@ from mouseskull.registration.register import Registration
 from mouseskull.store.folder import explained
 from mouseskull.store.registrations import write_transform
 
-from . import animal, nodes, results
+from . import animal, nodes, results, targets
 from .nodes import Node
 from .roles import REGIONS, TRANSFORM
 
+Names = Mapping[int, str] | str | PathLike[str] | None
 
-def registerTo(segmentation: Node, template: Node, labels: Node, kind: str, progress: Progress | None) -> Registration:
+
+def registerTo(
+    segmentation: Node, template: Node, labels: Node, kind: str, names: Names, progress: Progress | None
+) -> Registration:
     result, volume = results.current(segmentation), results.sourceOf(segmentation)
-    if template is None or template is volume:
-        raise InputError("There is no template; load one, or an earlier scan, and choose it under Template.")
+    if (template is None and labels is None) or template is volume:
+        raise InputError("There is no template; load one, an earlier scan or a label map, and choose it below.")
     # An earlier scan's own corrected brain is better than a fresh guess at it.
-    own = results.resultsOf(template)
+    own = results.resultsOf(template) if template else []
     regions = labels and Scan(
         slicer.util.arrayFromVolume(labels).astype(float), nodes.affineOf(labels), labels.GetName()
     )
-    done = register(
-        result, results.current(own[-1]) if own else nodes.scanOf(template), kind, labels=regions, progress=progress
-    )
+    source = results.current(own[-1]) if own else template and nodes.scanOf(template)
+    done = register(result, source, kind, labels=regions, names=names or None, progress=progress)
     nodes.requireInScene(segmentation, template, labels)
+    template = template or labels
     with nodes.noStrayNodes():
         transform = nodes.ownedNode(
             segmentation, TRANSFORM, "vtkMRMLTransformNode", f"{volume.GetName()} to {template.GetName()}"
@@ -41,6 +47,7 @@ def registerTo(segmentation: Node, template: Node, labels: Node, kind: str, prog
         if done.labels is not None:
             carried = nodes.ownedNode(segmentation, REGIONS, "vtkMRMLLabelMapVolumeNode", f"{volume.GetName()} regions")
             nodes.fillVolume(carried, done.labels.astype(np.int32), result.scan.affine)
+            targets.rememberNames(carried, done.regions)
             if labels.GetDisplayNode() and labels.GetDisplayNode().GetColorNodeID():
                 carried.GetDisplayNode().SetAndObserveColorNodeID(labels.GetDisplayNode().GetColorNodeID())
     animal.gather(volume)

@@ -1,68 +1,216 @@
-"""Simulate a sonication through the segmented skull."""
+"""Simulate sonications through the segmented skull of one animal, or of each in a batch."""
 
-from argparse import ArgumentParser, Namespace
+import re
+import sys
+from argparse import Action, ArgumentParser, Namespace
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
+from ..core.errors import InputError
 from .common import add_output, say, shown_progress
+
+if TYPE_CHECKING:
+    from ..ultrasound.settings import PlanSettings
+    from ..ultrasound.target import Target
+    from ..ultrasound.transducer import Transducer
+
+PLAIN_FOLDERS = ("result", "results", "out", "output", "segmentation")
+
+
+class InOrder(Action):
+    """Targets are numbered as they were typed, whichever flags gave them."""
+
+    def __call__(
+        self, parser: ArgumentParser, namespace: Namespace, values: Any, option_string: str | None = None
+    ) -> None:
+        namespace.aims = [*namespace.aims, (self.dest, values)]
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("result", type=Path, help="a folder that `mouseskull segment` wrote")
-    parser.add_argument(
-        "--target", type=float, nargs=3, required=True, metavar=("R", "A", "S"), help="as Slicer shows it"
+    parser.add_argument("result", type=Path, help="a folder that `mouseskull segment` or `mouseskull batch` wrote")
+    parser.set_defaults(aims=[])
+    aim = parser.add_argument_group("targets", "Give one at least; each flag may be repeated.")
+    aim.add_argument("--region", action=InOrder, metavar="NAME", help="such as hippocampus, or a segment of yours")
+    aim.add_argument("--cover", action=InOrder, metavar="NAME", help="cover such a region with spots")
+    aim.add_argument(
+        "--side",
+        action=InOrder,
+        type=str.lower,
+        choices=("left", "right"),
+        help="of the animal, for the region before it",
     )
+    aim.add_argument(
+        "--stereotaxic",
+        action=InOrder,
+        type=float,
+        nargs=3,
+        metavar=("AP", "ML", "DV"),
+        help="mm from bregma: to the nose, to the right, down",
+    )
+    aim.add_argument(
+        "--target", action=InOrder, type=float, nargs=3, metavar=("R", "A", "S"), help="as Slicer shows it"
+    )
+    aim.add_argument("--peak-on-target", action="store_true", help="move the bowl so that the peak lands on the target")
+    aim.add_argument("--spots", type=int, metavar="N", help="the most for one --cover (24)")
     parser.add_argument(
-        "--transducer", required=True, metavar="NAME|FILE.toml", help="bowl-25, rk-50, annular-8, or your own"
+        "--transducer",
+        required=True,
+        metavar="NAME|FILE.toml",
+        help="bowl-25, rk-50, annular-8, bowl-25-3.3, ctx-500, or your own",
     )
     add_output(parser)
     parser.add_argument("--pressure", type=float, metavar="MPA", help="the peak that you want in the brain (0.5)")
-    parser.add_argument("--water-pressure", type=float, metavar="MPA", help="the peak that you drive in water")
+    parser.add_argument("--water-pressure", type=float, metavar="MPA", help="also say what this drive would give")
+    parser.add_argument("--mpa-per-volt", type=float, metavar="X", help="your calibration in water, to get volts")
+    parser.add_argument("--burst-ms", type=float, metavar="MS", help="the length of a burst")
+    parser.add_argument("--prf-hz", type=float, metavar="HZ", help="bursts in each second")
+    parser.add_argument("--duration-s", type=float, metavar="S", help="of the whole sonication, for the heating")
     parser.add_argument(
         "--tilt", type=float, nargs=2, metavar=("NOSE", "RIGHT"), help="degrees by which the bowl leans"
     )
     parser.add_argument("--steer", type=float, metavar="MM", help="how much deeper than its centre an array focuses")
     parser.add_argument("--best-tilt", type=float, metavar="DEGREES", help="also seek the best tilt within this limit")
-    parser.add_argument(
-        "--tissues", type=Path, metavar="DIR", help="from `mouseskull tissues`; found by itself within RESULT"
-    )
+    for flag, command in (("--tissues", "tissues"), ("--regions", "register --names")):
+        parser.add_argument(
+            flag, type=Path, metavar="DIR", help=f"from `mouseskull {command}`; found by itself within RESULT"
+        )
     parser.add_argument(
         "--settings", type=Path, metavar="FILE.toml", help="plan settings, such as media; flags win over it"
     )
 
 
-def run(options: Namespace) -> None:
-    from ..read.toml_files import read_options
-    from ..report.summary import plan_rows
-    from ..store.folder import check_folder
-    from ..store.plans import PLAN_FILES, write_plan
-    from ..store.results import read_result
-    from ..store.tissue_files import stored_tissues
-    from ..ultrasound.figures import about_tissues
-    from ..ultrasound.planning import plan
-    from ..ultrasound.settings import PlanSettings
+def run(options: Namespace) -> int:
+    from ..store.results import is_result
     from ..ultrasound.transducer import read_transducer
+
+    targets, settings, transducer = _targets(options.aims), _settings(options), read_transducer(options.transducer)
+    if options.mpa_per_volt is not None:
+        transducer = replace(transducer, mpa_per_volt=options.mpa_per_volt)
+    if not is_result(options.result):
+        from ..study.cohort import is_cohort
+
+        if is_cohort(options.result):
+            return _run_cohort(options, targets, transducer, settings)
+    _run_animal(options, targets, transducer, settings)
+    return 0
+
+
+def _run_animal(
+    options: Namespace, targets: list["Target"], transducer: "Transducer", settings: "PlanSettings"
+) -> None:
+    from ..api.plan import plan_folder
+    from ..report.plan_text import all_warnings, coverage_line, plan_rows, shared_warnings
+    from ..store.folder import check_folder
+    from ..store.plans import PLAN_FILES, TREATMENT_FILES, bench_rows, write_treatment
+
+    check_folder(options.output, (*PLAN_FILES, *TREATMENT_FILES), options.overwrite)
+    folder_name = options.result.resolve().name
+    with shown_progress(options) as progress:
+        done = plan_folder(options.result, targets, transducer, settings, progress, options.tissues, options.regions)
+        animal = "" if folder_name.lower() in PLAIN_FOLDERS else folder_name
+        write_treatment(done, options.output, overwrite=options.overwrite, animal=animal)
+    if len(done.plans) == 1:
+        lines, page = [f"{name:26}{value}" for name, value in plan_rows(done.plans[0])], "plan.png"
+    else:
+        lines, page = [_line(row, "target") for row in bench_rows(done, animal)], "treatment.png"
+    shared = shared_warnings(done.plans)
+    own = [
+        f"{each.answers['target']}: {text}" for each in done.plans for text in all_warnings(each) if text not in shared
+    ]
+    say(
+        [*lines, *map(coverage_line, done.coverage), f"Look at {options.output / page}"],
+        [*done.warnings, *shared, *own],
+    )
+
+
+def _run_cohort(options: Namespace, targets: list["Target"], transducer: "Transducer", settings: "PlanSettings") -> int:
+    from ..store.plans import BENCH
+    from ..study.cohort import plan_cohort
+
+    if options.tissues or options.regions:
+        raise InputError("--tissues and --regions are one animal's; for a cohort, keep them within each result folder.")
+    options.interrupted = f"Interrupted; {BENCH} says which animals were planned, so run it again with --overwrite."
+    with shown_progress(options) as progress:
+        rows = plan_cohort(
+            options.result,
+            targets,
+            transducer,
+            options.output,
+            settings,
+            overwrite=options.overwrite,
+            progress=progress,
+        )
+    planned = [row for row in rows if row["status"] != "failed"]
+    say(
+        [*(_line(row, "animal", "target") for row in planned), f"Look at {options.output / BENCH}"],
+        [f"{row['animal']}, {row['target']}: {row['warnings']}" for row in planned if row["warnings"]],
+    )
+    for row in rows:
+        if row["status"] == "failed":
+            print(f"Failed: {row['animal']}: {row['warnings']}", file=sys.stderr)
+    return 0 if len(planned) == len(rows) else 2
+
+
+def _line(row: dict[str, Any], *names: str) -> str:
+    volts = f", or {row['volts']:g} V" if row["volts"] else ""
+    return (
+        f"{', '.join(row[name] for name in names)}: set {row['set_in_water_mpa']:.3f} MPa in water (range"
+        f" {row['range_low_mpa']:.3f} to {row['range_high_mpa']:.3f}){volts}; it may get {row['highest_mpa']:.3f} MPa"
+    )
+
+
+def _targets(aims: list[tuple[str, Any]]) -> list["Target"]:
+    """A side belongs to the region before it; a single one after all the regions belongs to each."""
+    from ..ultrasound.target import Target
+
+    sides = [value for flag, value in aims if flag == "side"]
+    named = [index for index, (flag, _) in enumerate(aims) if flag in ("region", "cover")]
+    if len(sides) == len(aims) or (sides and not named):
+        what = "--side needs a region" if sides else "There is no target"
+        raise InputError(f"{what}; give --region, --cover, --stereotaxic or --target.")
+    sides_of = _paired(aims, named, sides)
+    targets = []
+    for index, (flag, value) in enumerate(aims):
+        if index in named:
+            targets += [Target(region=value, side=side, cover=flag == "cover") for side in sides_of[index] or [""]]
+        elif flag != "side":
+            targets.append(Target(ras=value) if flag == "target" else Target(stereotaxic=value))
+    return targets
+
+
+def _paired(aims: list[tuple[str, Any]], named: list[int], sides: list[str]) -> dict[int, list[str]]:
+    order = "".join("s" if flag == "side" else "r" for flag, _ in aims if flag in ("side", "region", "cover"))
+    if len(sides) == len(named) and re.fullmatch("(rs)*|(sr)*|r+s+|s+r+", order):
+        return {index: [side] for index, side in zip(named, sides, strict=True)}
+    if len(named) == 1 or re.fullmatch("r+s|sr+", order):
+        return dict.fromkeys(named, sides)
+    paired: dict[int, list[str]] = {index: [] for index in named}
+    for position, (flag, value) in enumerate(aims):
+        if flag == "side":
+            if position < named[0]:
+                raise InputError("It is unclear which region each --side is for; put each after its region.")
+            paired[max(index for index in named if index < position)].append(value)
+    return paired
+
+
+def _settings(options: Namespace) -> "PlanSettings":
+    from ..read.toml_files import read_options
+    from ..ultrasound.settings import PlanSettings
 
     rostral, right = options.tilt or (None, None)
     flags = {
         "wanted_mpa": options.pressure,
         "water_mpa": options.water_pressure,
+        "burst_ms": options.burst_ms,
+        "prf_hz": options.prf_hz,
+        "duration_s": options.duration_s,
+        "on_target": "peak" if options.peak_on_target else None,
+        "most_spots": options.spots,
         "tilt_rostral_degrees": rostral,
         "tilt_right_degrees": right,
         "steering_mm": options.steer,
         "best_tilt_within_degrees": options.best_tilt,
     }
     settings = read_options(PlanSettings, options.settings) if options.settings else PlanSettings()
-    settings = replace(settings, **{name: value for name, value in flags.items() if value is not None})
-    transducer = read_transducer(options.transducer)
-    check_folder(options.output, PLAN_FILES, options.overwrite)
-    result = read_result(options.result)
-    tissues, tissue_warnings = stored_tissues(result, options.result, options.tissues)
-    with shown_progress(options) as progress:
-        planned = plan(result, options.target, transducer, settings, tissues=tissues, progress=progress)
-        warnings = planned.answers["warnings"]
-        warnings += [text for text in about_tissues(tissue_warnings) if text not in warnings]
-        write_plan(planned, options.output, overwrite=options.overwrite)
-    answers = planned.answers
-    rows = [f"{name:26}{value}" for name, value in plan_rows(answers)]
-    say([*rows, f"Look at {options.output / 'plan.png'}"], [*answers["warnings"], *answers["segmentation_warnings"]])
+    return replace(settings, **{name: value for name, value in flags.items() if value is not None})

@@ -9,10 +9,11 @@ from .common import add_output, say, shown_progress
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("result", type=Path, help="a folder that `mouseskull segment` wrote")
+    parser.add_argument("--template", type=Path, help="a stripped brain, a scan of a head, or a result folder")
+    parser.add_argument("--labels", type=Path, metavar="FILE", help="regions on the template's grid, or by themselves")
     parser.add_argument(
-        "--template", type=Path, required=True, help="a stripped brain, a scan of a head, or a result folder"
+        "--names", type=Path, metavar="TABLE", help="the labels' names, so that `plan --region` knows them"
     )
-    parser.add_argument("--labels", type=Path, metavar="FILE", help="regions on the template's grid")
     parser.add_argument(
         "--transform", choices=TRANSFORMS, default="affine", help="rigid suits the same animal; affine is the default"
     )
@@ -27,7 +28,7 @@ def run(options: Namespace) -> None:
     from ..store.registrations import REGISTRATION_FILES, write_registration
     from ..store.results import read_result_with_image
 
-    check_inputs(options.output, REGISTRATION_FILES, options.template, options.labels)
+    check_inputs(options.output, REGISTRATION_FILES, options.template, options.labels, options.names)
     check_folder(options.output, REGISTRATION_FILES, options.overwrite)
     result = read_result_with_image(options.result)
     with shown_progress(options) as progress:
@@ -36,6 +37,7 @@ def run(options: Namespace) -> None:
             options.template,
             options.transform,
             labels=options.labels,
+            names=options.names,
             mask=not options.unmasked,
             progress=progress,
         )

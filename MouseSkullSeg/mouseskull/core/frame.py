@@ -8,6 +8,8 @@ from .arrays import Spacing, Vector
 from .morphology import Values
 
 THICK_SLICE_RATIO = 1.3
+# Dorsal and rostral in RAS: as atlases have them, and as a scanner does for a prone animal, head first.
+CONVENTIONS = (((0, 0, 1), (0, 1, 0)), ((0, -1, 0), (0, 0, 1)))
 
 
 def unit_vector(axis: str) -> Vector:
@@ -18,6 +20,12 @@ def unit_vector(axis: str) -> Vector:
 def axis_name(direction: Vector) -> str:
     index = int(np.abs(direction).argmax())
     return ("+" if direction[index] > 0 else "-") + "ijk"[index]
+
+
+def header_axes(affine: Vector) -> list[tuple[str, ...]]:
+    """The dorsal and rostral voxel axes that a header claims, by each convention."""
+    directions = affine[:3, :3] / np.linalg.norm(affine[:3, :3], axis=0)
+    return [tuple(axis_name(ras @ directions) for ras in pair) for pair in CONVENTIONS]
 
 
 def thick_axis(spacing: Spacing) -> int:

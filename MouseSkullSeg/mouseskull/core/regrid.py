@@ -73,3 +73,13 @@ def _reach(mask: Mask, index_map: Vector) -> tuple[Vector, Vector]:
     sides = ((part.start - 0.5, part.stop - 0.5) for part in bounding_box(mask, 0, (1, 1, 1)))
     corners = index_map @ np.array(list(product(*sides, [1]))).T
     return np.floor(corners.min(1)).astype(int), np.ceil(corners.max(1)).astype(int) + 1
+
+
+def twice_as_fine(values: Image) -> Image:
+    """With the mean of each two neighbours between them, along every axis."""
+    for axis in range(values.ndim):
+        coarse = np.moveaxis(values, axis, 0)
+        fine = np.empty((2 * len(coarse) - 1, *coarse.shape[1:]), values.dtype)
+        fine[::2], fine[1::2] = coarse, (coarse[1:] + coarse[:-1]) / 2
+        values = np.moveaxis(fine, 0, axis)
+    return values

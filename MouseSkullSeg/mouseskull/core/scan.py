@@ -11,6 +11,7 @@ from .digest import digest
 from .errors import InputError
 
 MAX_VOXELS = 2**27
+FORMS_DISAGREE = "The header's qform and sform disagree; the scan is placed as Slicer places it."
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,6 +8,7 @@ from scipy import ndimage as ndi
 
 from ..core.arrays import Image, Mask, Spacing, Vector
 from ..core.frame import SliceView
+from ..core.regrid import twice_as_fine
 from .model import FORAMEN_MM, HeadModel, head_model, size_in_deviations
 
 POINTS, INDEPENDENT_POINTS = 1500, 150
@@ -65,12 +66,7 @@ class Fit:
     @cached_property
     def _cavity(self) -> Image:
         change = self.model.modes.values @ self.weights.astype(np.float32)
-        for axis in range(3):
-            change = change.repeat(2, axis)
-            change = (
-                change.take(range(1, change.shape[axis]), axis) + change.take(range(change.shape[axis] - 1), axis)
-            ) / 2
-        return self.model.cavity.values[..., 0] + change
+        return self.model.cavity.values[..., 0] + twice_as_fine(change)
 
 
 def fit_head(brain: Mask, spacing: Spacing, start: Vector | None = None) -> Fit:

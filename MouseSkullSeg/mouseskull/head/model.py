@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Image, Vector
+from ..core.arrays import Image, Labels, Vector
 from ..core.fields import Fields
 from ..core.network import SHIPPED
 
@@ -19,6 +19,11 @@ FINE_MM, COARSE_MM = 0.2, 0.4
 SIZE_DEVIATION = 0.05
 FORAMEN_MM = -5.0
 """Behind this there is only the cord, whose course is the neck's."""
+REGION_NAMES = (
+    "hippocampus", "striatum", "globus pallidus", "septum and basal forebrain", "thalamus", "hypothalamus", "amygdala",
+    "midbrain", "brainstem", "cerebellum", "olfactory bulb", "motor cortex", "somatosensory cortex", "visual cortex",
+    "prefrontal cortex", "retrosplenial cortex", "other cortex", "white matter", "ventricles",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,8 @@ class HeadModel:
     """How far each mode, and then the head's size, moves them: (mode, landmark, 3)."""
     landmark_doubt_mm: float
     """Nine in ten skulls that were left out had their bregma this near to where the others put it."""
+    regions: Labels
+    """On the cavity's grid: each place's number in `REGION_NAMES`, from 1."""
 
 
 def size_in_deviations(to_animal: Vector) -> float:
@@ -48,6 +55,7 @@ def write_head_model(model: HeadModel, path: Path) -> None:
         name: fields.values[:, :, fields.values.shape[2] // 2 :].astype(np.float16)
         for name, fields in (("cavity", model.cavity), ("modes", model.modes), ("wall", model.wall))
     }
+    halves["regions"] = model.regions[:, :, model.regions.shape[2] // 2 :]
     landmarks = {name: getattr(model, name) for name in ("landmarks", "landmark_modes", "landmark_doubt_mm")}
     np.savez_compressed(path, **halves, **landmarks)
 
@@ -62,6 +70,7 @@ def head_model(path: Path = SHIPPED / "head.npz") -> HeadModel:
             stored["landmarks"],
             stored["landmark_modes"],
             float(stored["landmark_doubt_mm"]),
+            _mirrored(stored["regions"]).astype(np.uint8),
         )
 
 

@@ -13,6 +13,7 @@ from ..core.frame import Frame
 from ..core.scan import Scan
 from ..core.segments import Segment
 from ..core.settings import Settings
+from .bearings import Bearings, find_bearings
 from .continuous import ContinuousHead, make_continuous
 from .measure import measure
 from .plausibility import implausible, is_cut
@@ -181,6 +182,11 @@ class Result:
             self.frame.spacing,
             upright(self.doubt_mm),
         )
+
+    @cached_property
+    def bearings(self) -> Bearings | None:
+        """For our own stages; not part of the stable interface."""
+        return find_bearings(self)
 
     @property
     def doubt_mm(self) -> Image:

@@ -4,6 +4,7 @@ import gzip
 import math
 import os
 import shutil
+import struct
 import tempfile
 import zlib
 from collections.abc import Iterator
@@ -16,7 +17,7 @@ import SimpleITK as sitk
 from ..core.arrays import Vector
 from ..core.errors import InputError
 from ..core.itk import affine_of, lenient_itk
-from ..core.scan import Scan, check_size
+from ..core.scan import FORMS_DISAGREE, Scan, check_size
 from .volumes import choose_volume
 
 SUFFIXES = (".nii.gz", ".nii", ".hdr", ".img.gz", ".img", ".nrrd", ".nhdr", ".mha", ".mhd")
@@ -27,6 +28,7 @@ READERS = {
     "nrrd": "NrrdImageIO",
     "nhdr": "NrrdImageIO",
 }
+NIFTI_HEADER_BYTES, QFAC_OFFSET = 348, 76
 UNITS_MM = {1: 1000.0, 3: 0.001}
 
 
@@ -64,7 +66,7 @@ def read_volume_file(path: Path, volume: int | None = None) -> Scan:
     if facts.get("nifti_sform_corrected", facts.get("ITK_sform_corrected")) == "YES":
         # ITK's own straightening of skewed axes can turn them by any angle.
         affine[:3] = _sform(facts) * UNITS_MM.get(int(facts.get("xyzt_units", 0)) % 8, 1.0)
-    return Scan(voxels, affine, path.name, notes + _form_notes(facts), source=path.resolve())
+    return Scan(voxels, affine, path.name, notes + _form_notes(path, facts), source=path.resolve())
 
 
 def _check_nifti_length(path: Path, facts: dict[str, str], count: int) -> None:
@@ -89,7 +91,7 @@ def _sform(facts: dict[str, str]) -> Vector:
     return np.array([facts[f"srow_{axis}"].split() for axis in "xyz"], float)
 
 
-def _form_notes(facts: dict[str, str]) -> tuple[str, ...]:
+def _form_notes(path: Path, facts: dict[str, str]) -> tuple[str, ...]:
     if "0" in (facts.get("qform_code", "0"), facts.get("sform_code", "0")):
         return ()
     sform = _sform(facts)
@@ -98,11 +100,37 @@ def _form_notes(facts: dict[str, str]) -> tuple[str, ...]:
     rotation = np.eye(3) + 2 * np.sqrt(max(1 - vector @ vector, 0)) * cross + 2 * cross @ cross
     steps = np.array([facts[f"pixdim[{axis}]"] for axis in (1, 2, 3)], float)
     qform = np.column_stack([rotation * steps, [float(facts[f"qoffset_{axis}"]) for axis in "xyz"]])
-    # ITK does not hand over the sign of the third axis.
-    qform[:, 2] *= np.sign(qform[:, 2] @ sform[:, 2])
+    qform[:, 2] *= _third_axis_sign(path) or np.sign(qform[:, 2] @ sform[:, 2])
     if np.allclose(sform, qform, atol=0.02 * np.abs(sform[:, :3]).max()):
         return ()
-    return ("The header's qform and sform disagree; the scan is placed as Slicer places it.",)
+    return (FORMS_DISAGREE,)
+
+
+def _third_axis_sign(path: Path) -> int:
+    """Of the qform, which ITK does not hand over; 0 if the file does not begin with a NIfTI-1 header."""
+    with path.open("rb") as file:
+        packed = file.read(2) == b"\x1f\x8b"
+    with gzip.open(path) if packed else path.open("rb") as file:
+        header = file.read(NIFTI_HEADER_BYTES)
+    for order in "<>":
+        if header.startswith(struct.pack(f"{order}i", NIFTI_HEADER_BYTES)):
+            return -1 if struct.unpack_from(f"{order}f", header, QFAC_OFFSET)[0] < 0 else 1
+    return 0
+
+
+def header_notes(path: Path) -> tuple[str, ...]:
+    """What `read_volume_file` notes of a NIfTI header, for a file that something else has read."""
+    reader = sitk.ImageFileReader()
+    with (
+        suppress(RuntimeError, OSError, EOFError),
+        _openable(path, volume_suffix(path)) as name,
+        lenient_itk(),
+        _muted_stderr(),
+    ):
+        reader.SetFileName(name)
+        reader.ReadImageInformation()
+        return _form_notes(path, {key: reader.GetMetaData(key) for key in reader.GetMetaDataKeys()})
+    return ()
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """Register a scan's brain to a template or an earlier scan, with both masked (Klug, Ioanas and Rudin)."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 import SimpleITK as sitk
@@ -10,14 +11,15 @@ from ..core.alignment import Volume, align, bend, carry, coarse, linear_transfor
 from ..core.arrays import Image, Labels, Mask, Vector
 from ..core.errors import InputError
 from ..core.itk import LPS
-from ..core.morphology import ball, dilate
+from ..core.morphology import ball, bounding_box, dilate, signed_distance
 from ..core.progress import Stages
 from ..core.scan import Scan
 from ..core.signal import usable_signal
 from ..evaluation.scores import overlap
+from ..head.regions import Regions
 from ..head.result import Result
 from .shape_match import match_outlines
-from .templates import MaskedScan, masked
+from .templates import MaskedScan, masked, outline_of
 
 WORKING_MM = 0.2
 LEAST_DICE = 0.88
@@ -36,20 +38,28 @@ class Registration:
     figures: dict[str, float]
     warnings: tuple[str, ...]
     result: Result
+    names: Mapping[int, str] = field(default_factory=dict)
+
+    @property
+    def regions(self) -> Regions | None:
+        """The labels with their names, for plans."""
+        if self.labels is None or not self.names:
+            return None
+        return Regions(self.labels, self.result.scan.affine, self.names, self.warnings)
 
 
 def register_to(
-    result: Result, template: Result | Scan, transform: str, labels: Scan | None, mask: bool, stages: Stages
+    result: Result, template: Result | Scan | None, transform: str, labels: Scan | None, mask: bool, stages: Stages
 ) -> Registration:
     """What `mouseskull.register` does, once the template and its labels are read."""
     with stages("Reading the template", 0.2):
-        scan, target = masked(result), masked(template)
+        scan, target = masked(result), outline_of(labels) if template is None else masked(template)
         regions = None if labels is None else _checked_labels(labels, target.scan)
     with stages("Matching the outlines", 0.4):
         brain, target_brain = (_true_size(each, each.brain) for each in (scan, target))
         start = match_outlines(brain, target_brain, scaled=transform != "rigid")
     with stages("Registering", 0.85):
-        (fixed, region), (moving, _) = (_working(each, mask) for each in (scan, target))
+        (fixed, region), (moving, _) = (_working(each, mask) if template else _shape(each) for each in (scan, target))
         matrix = align(fixed, region, moving, start, rigid=transform == "rigid")
         forward, backward = linear_transform(matrix), linear_transform(np.linalg.inv(matrix))
         if transform == "deformable":
@@ -100,6 +110,17 @@ def _working(source: MaskedScan, mask: bool) -> tuple[Volume, Mask]:
     )
 
 
+def _shape(source: MaskedScan) -> tuple[Volume, Mask]:
+    """A label map has no intensities to compare, so the distances to the two outlines stand in for them."""
+    brain = _true_size(source, source.brain)
+    box = bounding_box(source.brain, 1.5, brain.spacing)
+    every = np.maximum(np.rint(WORKING_MM / np.array(brain.spacing)), 1).astype(int)
+    distance = signed_distance(source.brain[box], brain.spacing)[tuple(slice(None, None, step) for step in every)]
+    grid = np.diag([*every[::-1], 1.0])
+    grid[:3, 3] = [part.start for part in box[::-1]]
+    return Volume(np.clip(1 - distance, 0, 2).astype(np.float32), brain.placement @ grid), np.abs(distance) < 0.8
+
+
 def _checked_labels(regions: Scan, template: Scan) -> Labels:
     tolerance = 0.1 * min(template.header_spacing)
     if regions.voxels.shape != template.voxels.shape or not np.allclose(
@@ -115,10 +136,10 @@ def _checked_labels(regions: Scan, template: Scan) -> Labels:
 
 def _inverse(warp: sitk.BSplineTransform, fixed: Volume) -> sitk.DisplacementFieldTransform:
     grid = fixed.itk()
-    field = sitk.TransformToDisplacementField(
+    shifts = sitk.TransformToDisplacementField(
         warp, sitk.sitkVectorFloat64, grid.GetSize(), grid.GetOrigin(), grid.GetSpacing(), grid.GetDirection()
     )
-    return sitk.DisplacementFieldTransform(sitk.InvertDisplacementField(field, 20, 0.005, 0.001, False))
+    return sitk.DisplacementFieldTransform(sitk.InvertDisplacementField(shifts, 20, 0.005, 0.001, False))
 
 
 def _in_lps(backward: sitk.Transform, target: MaskedScan, scan_scale: float) -> sitk.Transform:

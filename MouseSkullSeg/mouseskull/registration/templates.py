@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import ndimage as ndi
 
 from ..core.arrays import Mask
 from ..core.errors import InputError
@@ -34,12 +35,26 @@ def masked(source: Result | Scan) -> MaskedScan:
     return MaskedScan(source.scan, source.brain, source.frame.spacing_mm[0] / source.scan.header_spacing[0])
 
 
+def outline_of(labels: Scan | None) -> MaskedScan:
+    """All that a label map labels, as a brain."""
+    if labels is not None:
+        brain = fill_slices(
+            largest_pieces(ndi.binary_closing(np.pad(labels.voxels > 0, 2), iterations=2)[2:-2, 2:-2, 2:-2])
+        )
+        if found := _at_true_size(labels, brain):
+            return found
+    raise InputError("The label map does not fill a whole mouse brain; give its template too, or a map that does.")
+
+
 def _already_stripped(scan: Scan) -> MaskedScan | None:
     signal = usable_signal(scan)[0]
     brain = signal != np.median(signal[[0, -1]][:, [0, -1]])
     if brain.mean() > 0.75:
         return None
-    brain = fill_slices(largest_pieces(brain))
+    return _at_true_size(scan, fill_slices(largest_pieces(brain)))
+
+
+def _at_true_size(scan: Scan, brain: Mask) -> MaskedScan | None:
     for scale in (1.0, 0.1, 1000.0, 0.001):
         if STRIPPED_RANGE_MM3[0] < brain.sum() * np.prod(scan.header_spacing) * scale**3 < STRIPPED_RANGE_MM3[1]:
             return MaskedScan(scan, brain, scale)

@@ -1,5 +1,6 @@
-"""plan.png: one page for the lab book."""
+"""Pages for the lab book: one for each plan, and one for several together."""
 
+from collections.abc import Sequence
 from datetime import date
 
 import numpy as np
@@ -10,86 +11,175 @@ from scipy import ndimage as ndi
 from .. import __version__
 from ..core.arrays import Image, Vector
 from ..core.morphology import bounding_box
+from ..head.result import Result
+from ..ultrasound.aiming import in_upright
 from ..ultrasound.planning import Plan
-from .canvas import colour_bar, coloured, grey, outline, picture, wrap, write
-from .summary import plan_rows
+from ..ultrasound.treatment import Treatment
+from .canvas import Colour, colour_bar, coloured, enlarged, grey, outline, picture, wrap, write
+from .plan_text import all_warnings, coverage_line, plan_rows, shared_warnings
 
-WIDTH, HEIGHT, MARGIN, ZOOM = 1240, 1754, 60, 36
-"""A4 at 150 dots an inch, and pixels for each millimetre of mouse."""
+WIDTH, HEIGHT, MARGIN, ZOOM, DPI = 1240, 1754, 60, 36, 150
+"""A4, and pixels for each millimetre of mouse."""
+PANEL_WIDTH, PANEL_HEIGHT, SECOND_COLUMN = 550, 400, 570
 BLACK, GREY, WARNING, BONE = (20, 20, 20), (100, 100, 100), (170, 70, 0), (255, 225, 60)
 LIMITS = (
-    "A research estimate. The model leaves out shear waves, echoes from the skull base, bubbles, heating and"
-    " non-linearity, and its bone values are not from mice."
+    "A research estimate, of which no pressure has been measured. The model leaves out bubbles and non-linearity, and"
+    " its bone values are not from mice. The pictures are without echoes."
 )
+SECTIONS = {"Coronal, the animal's right to the right": (2, 1), "Sagittal, nose to the right": (0, 1)}
+"""The upright axes that run to the right and upwards."""
 
 
-def draw_plan(plan: Plan) -> Pillow.Image:
-    answers, bowl, settings = plan.answers, plan.transducer, plan.settings
-    warnings = [*answers["warnings"], *(f"Segmentation: {text}" for text in answers["segmentation_warnings"])]
-    lines = [line for text in warnings for line in wrap(text, WIDTH - 2 * MARGIN, 17)]
-    page = Pillow.new("RGB", (WIDTH, max(HEIGHT, 1450 + 23 * len(lines))), "white")
-    write(page, MARGIN, 50, f"Sonication plan: {plan.result.scan.name[:55]}", 30, BLACK)
+def draw_plan(plan: Plan, animal: str) -> Pillow.Image:
+    answers, rows = plan.answers, plan_rows(plan)
+    notes = _wrapped(all_warnings(plan))
+    details = [(name, wrap(value, 560, 17)) for name, value in rows[2:]]
+    table_height = max(560, sum(8 + 22 * len(lines) for _, lines in details))
+    page = _page(f"{animal}: {answers['target']}", plan, 900 + 23 * len(notes) + table_height)
+    for number, (name, value) in enumerate(rows[:2]):
+        write(page, MARGIN, 160 + 38 * number, name, 24, GREY)
+        write(page, MARGIN + 240, 160 + 38 * number, value, 24, BLACK)
+    y = _paragraphs(page, 245, notes, WARNING) + 15
+
+    target = in_upright(plan.result, np.array(answers["target_ras_mm"]))
+    y = _sections(page, y, SECTIONS, plan, plan.dose_mpa, plan.affine, target, [target])
+    write(page, 880, y, "Transmission by place of entry", 17, BLACK)
+    entry = _entry_map(plan, target)
+    page.paste(entry, (880, y + 28))
+    colour_bar(page, 880, y + 38 + entry.height, 300, (0.2, 1.0), "", BLACK)
+    for name, lines in details:
+        write(page, MARGIN, y, name, 17, GREY)
+        for line in lines:
+            write(page, MARGIN + 240, y, line, 17, BLACK)
+            y += 22
+        y += 8
+    return page
+
+
+def draw_treatment(treatment: Treatment, animal: str) -> Pillow.Image:
+    plans, first = treatment.plans, treatment.plans[0]
+    shared = shared_warnings(plans)
+    warned = [str(number) for number, each in enumerate(plans, 1) if set(all_warnings(each)) - set(shared)]
+    more = [f"Read the further warnings on the pages of {', '.join(warned)}."] if warned else []
+    notes = _wrapped([*treatment.warnings, *shared, *more])
+    covered = _wrapped([coverage_line(each) for each in treatment.coverage])
+    page = _page(f"{animal}: all targets", first, 900 + 23 * (len(notes) + len(covered)) + 26 * len(plans))
+    columns = (0, 40, 400, 620, 860, 990)
+    table = [("", "Target", "AP, ML, DV", "Set in water, MPa", "Safe drive", "May get")]
+    for number, each in enumerate((plan.answers for plan in plans), 1):
+        low, high = each["water_pressure_to_set_range_mpa"]
+        table.append(
+            (
+                str(number),
+                each["target"][:38],
+                ", ".join(f"{value:.2f}" for value in each["target_stereotaxic_mm"] or ()),
+                f"{each['water_pressure_to_set_mpa']:.3f} ({low:.3f} to {high:.3f})",
+                f"{each['safe_water_pressure_mpa']:.3f}",
+                f"{each['highest_pressure_mpa']:.3f}",
+            )
+        )
+    for row, cells in enumerate(table):
+        for x, cell in zip(columns, cells, strict=True):
+            write(page, MARGIN + x, 160 + 26 * row, cell, 17, BLACK if row else GREY)
+    y = _paragraphs(page, _paragraphs(page, 175 + 26 * len(table), covered, BLACK), notes, WARNING) + 15
+    targets = [in_upright(first.result, np.array(each.answers["target_ras_mm"])) for each in plans]
+    middle = min(targets, key=lambda each: float(np.linalg.norm(each - np.mean(targets, axis=0))))
+    views = {"Coronal, the animal's right to the right": (2, 1), "From above, nose to the right": (0, 2)}
+    _sections(page, y, views, first, treatment.dose_mpa, treatment.affine, middle, targets)
+    return page
+
+
+def _page(title: str, plan: Plan, least_height: int) -> Pillow.Image:
+    bowl, settings = plan.transducer, plan.settings
+    page = Pillow.new("RGB", (WIDTH, max(HEIGHT, least_height)), "white")
+    write(page, MARGIN, 50, title, min(30, max(12, int((WIDTH - 2 * MARGIN) / (0.58 * len(title))))), BLACK)
     setup = (
         f"{bowl.name or 'Transducer'}: {bowl.frequency_mhz:g} MHz, {bowl.aperture_mm:g} mm wide, radius"
         f" {bowl.radius_mm:g} mm",
         f"Tilt {settings.tilt_rostral_degrees:g}° to the nose and {settings.tilt_right_degrees:g}° to the right,"
         f" steering {settings.steering_mm:g} mm. {date.today()}, MouseSkullSeg {__version__}",
     )
-    for number, line in enumerate(setup):
-        write(page, MARGIN, 96 + 24 * number, line, 17, GREY)
-
-    target = np.linalg.solve(plan.result.upright_to_ras, [*answers["target_ras_mm"], 1])[:3]
-    for number, (title, across) in enumerate(
-        (("Coronal, the animal's right to the right", 2), ("Sagittal, nose to the right", 0))
-    ):
-        write(page, MARGIN + 570 * number, 164, title, 17, BLACK)
-        page.paste(_section(plan, target, across), (MARGIN + 570 * number, 190))
-    colour_bar(page, MARGIN, 600, 550, (0, answers["peak_pressure_mpa"]), "MPa", BLACK)
-    write(page, MARGIN + 570, 600, "Cross: target. White: half the peak. Yellow: skull.", 15, GREY)
-
-    for number, (name, value) in enumerate(plan_rows(answers)):
-        size = 20 if number < 2 else 17
-        write(page, MARGIN, 680 + 40 * number, name, size, GREY)
-        write(page, MARGIN + 240, 680 + 40 * number, value, size, BLACK)
-    write(page, 850, 680, "Transmission by place of entry", 17, BLACK)
-    page.paste(_entry_map(plan, target), (850, 708))
-    colour_bar(page, 850, 1178, 330, (0.2, 1.0), "", BLACK)
-    for number, line in enumerate(lines):
-        write(page, MARGIN, 1280 + 23 * number, line, 17, WARNING)
+    _paragraphs(page, 96, setup, GREY)
     for number, line in enumerate(wrap(LIMITS, WIDTH - 2 * MARGIN, 15)):
-        write(page, MARGIN, page.height - 100 + 21 * number, line, 15, GREY)
+        write(page, MARGIN, page.height - 90 + 21 * number, line, 15, GREY)
     return page
 
 
-def _section(plan: Plan, target: Vector, across: int) -> Pillow.Image:
-    result, width, height = plan.result, 550, 400
-    points = np.tile(target, (height, width, 1))
-    centre = result.continuous.corner + np.array(result.continuous.bone.shape) * result.continuous.spacing / 2
-    middle = np.clip(centre, target - 3, target + 3)
-    points[..., across] = middle[across] + (np.arange(width) - width / 2) / ZOOM
-    points[..., 1] = middle[1] + (height / 2 - np.arange(height)[:, None]) / ZOOM
+def _wrapped(texts: Sequence[str]) -> list[str]:
+    return [line for text in texts for line in wrap(text, WIDTH - 2 * MARGIN, 17)]
+
+
+def _paragraphs(page: Pillow.Image, y: int, lines: Sequence[str], colour: Colour) -> int:
+    """Gives the y below them, as `_sections` does."""
+    for number, line in enumerate(lines):
+        write(page, MARGIN, y + 23 * number, line, 17, colour)
+    return y + 23 * len(lines)
+
+
+def _sections(
+    page: Pillow.Image,
+    y: int,
+    views: dict[str, tuple[int, int]],
+    plan: Plan,
+    dose: Image,
+    affine: Vector,
+    through: Vector,
+    targets: list[Vector],
+) -> int:
+    wanted = plan.settings.wanted_mpa
+    for number, (title, axes) in enumerate(views.items()):
+        write(page, MARGIN + SECOND_COLUMN * number, y, title, 17, BLACK)
+        panel = _section(plan.result, dose / np.float32(wanted), affine, through, axes, targets)
+        page.paste(panel, (MARGIN + SECOND_COLUMN * number, y + 26))
+    colour_bar(page, MARGIN, y + PANEL_HEIGHT + 36, PANEL_WIDTH, (0, wanted), "MPa", BLACK)
+    write(
+        page,
+        MARGIN + SECOND_COLUMN,
+        y + PANEL_HEIGHT + 36,
+        "Cross: target. White: half the peak. Yellow: skull.",
+        15,
+        GREY,
+    )
+    return y + PANEL_HEIGHT + 95
+
+
+def _section(
+    result: Result, shares: Image, affine: Vector, through: Vector, axes: tuple[int, int], targets: list[Vector]
+) -> Pillow.Image:
+    head, (across, upward) = result.continuous, axes
+    middle = np.clip(head.corner + np.array(head.bone.shape) * head.spacing / 2, through - 3, through + 3)
+    # Seen from above with the nose to the right, the animal's right is downwards.
+    steps = np.array([1, -1 if upward == 1 else 1]) / ZOOM
+    # Sampled at half the page's fineness, which is still finer than any scan.
+    points = np.tile(through, (PANEL_HEIGHT // 2, PANEL_WIDTH // 2, 1))
+    points[..., across] = middle[across] + (np.arange(0.5, PANEL_WIDTH, 2) - PANEL_WIDTH / 2) * steps[0]
+    points[..., upward] = middle[upward] + (np.arange(0.5, PANEL_HEIGHT, 2)[:, None] - PANEL_HEIGHT / 2) * steps[1]
+    size = PANEL_WIDTH, PANEL_HEIGHT
 
     def sampled(values: Image, affine: Vector) -> Image:
         matrix = np.linalg.solve(affine, result.upright_to_ras)[2::-1]
-        return np.asarray(
-            ndi.map_coordinates(values, np.moveaxis(points @ matrix[:, :3].T + matrix[:, 3], -1, 0), order=1)
-        )
+        index = np.moveaxis(points @ matrix[:, :3].T + matrix[:, 3], -1, 0)
+        return np.asarray(ndi.map_coordinates(values, index, order=1))[::-1]
 
-    rgb = grey(sampled(result.scan.voxels, result.scan.affine)[::-1], (width, height))
-    share = sampled(plan.pressure_mpa, plan.affine) / plan.answers["peak_pressure_mpa"]
-    cover = np.clip(5 * share - 0.3, 0, 0.85)[..., None]
-    rgb = rgb * (1 - cover) + coloured(share) * cover
-    rgb[outline(result.continuous.sample(result.continuous.bone, points) > 0.4)] = BONE
+    rgb, share = grey(sampled(result.scan.voxels, result.scan.affine), size), enlarged(sampled(shares, affine), size)
+    cover = np.clip(5 * share - 0.3, 0, 0.85)
+    lit = cover > 0
+    rgb[lit] += (coloured(share[lit]) - rgb[lit]) * cover[lit, None]
+    scanned = sampled(np.ones(result.labels.shape, np.uint8), result.scan.affine)
+    rgb[outline(enlarged(head.sample(head.bone, points)[::-1] * scanned, size) > 0.4)] = BONE
     rgb[outline(share >= 0.5)] = 255
-    spot = width / 2 + (target - middle)[across] * ZOOM, height / 2 - (target - middle)[1] * ZOOM
-    return _with_cross(picture(rgb), *spot)
+    panel = picture(rgb)
+    for target in targets:
+        if upward == 2 or abs(target - through)[3 - across - upward] < 0.5:
+            _with_cross(panel, *((target - middle)[list(axes)] / steps + np.array(size) / 2))
+    return panel
 
 
 def _entry_map(plan: Plan, target: Vector) -> Pillow.Image:
     values, spacing = plan.result.frame.upright(plan.transmission_map).max(1), np.array(plan.result.frame.spacing)[::2]
     box = bounding_box(plan.result.roof.over_brain, 0.2, spacing.tolist())
     extent = np.array(values[box].shape) * spacing
-    zoom = float(min(np.array([460, 330]) / extent))
+    zoom = float(min(np.array([460, 300]) / extent))
     rgb = np.where(values[box][..., None] > 0, coloured((values[box] - 0.2) / 0.8), 255)[::-1]
     height, width = np.maximum(extent * zoom, 1).astype(int).tolist()
     up, right = (target[::2] - (np.array([part.start for part in box]) - 0.5) * spacing) * zoom

@@ -68,7 +68,7 @@ def focal_surface(plan: Plan) -> vtkPolyData:
 
 def bowl_surface(plan: Plan) -> vtkPolyData:
     bowl, to_ras = plan.transducer, plan.result.upright_to_ras
-    target = np.linalg.solve(to_ras, [*plan.answers["target_ras_mm"], 1])[:3]
+    target = np.linalg.solve(to_ras, [*plan.answers["bowl_focus_ras_mm"], 1])[:3]
     beam = Beam.aimed(target, plan.settings.tilt_rostral_degrees, plan.settings.tilt_right_degrees)
     radii, angles = np.linspace(bowl.hole_mm / 2, bowl.aperture_mm / 2, 16)[:, None], np.linspace(0, 2 * np.pi, 49)
     depths = -np.sqrt(bowl.radius_mm**2 - radii**2) - plan.settings.steering_mm

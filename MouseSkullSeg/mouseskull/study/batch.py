@@ -19,11 +19,12 @@ from ..store.folder import check_folder, explained, whole_folder
 from ..store.lock import locked
 from ..store.report_file import check_format, read_json, write_json
 from ..store.results import holds_results
+from ..store.tables import write_table
 from .discovery import INDEX, Entry, find_scans, folder_names
 from .identity import identify, match_folders
 from .job import THUMBNAILS, Row, run_job
 from .scheduling import Job, run_all
-from .summary import review_order, write_gallery, write_table
+from .summary import COLUMNS, review_order, write_gallery
 
 TABLE, GALLERY = "summary.csv", "index.html"
 FORMAT = 1
@@ -151,9 +152,7 @@ def _moves(name: str, names: dict[str, str], earlier: dict[str, str]) -> Iterato
 
 def _write_summary(table: list[Row], index: dict[str, Any], title: str, folder: Path) -> None:
     with whole_folder(folder, (INDEX, TABLE, GALLERY), True) as staging:
-        # Excel needs the byte-order mark to read UTF-8.
-        with (staging / TABLE).open("w", newline="", encoding="utf-8-sig", errors="replace") as file:
-            write_table(file, table)
+        write_table(staging / TABLE, COLUMNS, table)
         with (staging / GALLERY).open("w", encoding="utf-8", errors="replace") as file:
             write_gallery(file, table, title, folder)
         order = [row["folder"] for row in review_order(table) if row["folder"]]

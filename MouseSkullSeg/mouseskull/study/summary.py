@@ -1,7 +1,6 @@
-"""summary.csv and index.html. Names are the users' own text, and must stay text in both."""
+"""The columns of summary.csv, and index.html. Names are the users' own text, and must stay text."""
 
 import base64
-import csv
 from collections import Counter
 from html import escape
 from pathlib import Path
@@ -31,17 +30,6 @@ h2 { font-size: 1.15em; margin: .4em 0; }  p { margin: .3em 0; }  img { max-widt
 def review_order(rows: list[Row]) -> list[Row]:
     """What most needs a look comes first."""
     return sorted(rows, key=lambda row: (ORDER.index(row["status"]), -row.get("doubts", 0)))
-
-
-def as_text(value: object) -> object:
-    """A spreadsheet would run text that begins like a formula."""
-    return f"'{value}" if isinstance(value, str) and value.lstrip(" ").startswith(tuple("=+-@\t\r\n")) else value
-
-
-def write_table(file: TextIO, rows: list[Row]) -> None:
-    writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
-    writer.writerow(COLUMNS)
-    writer.writerows([as_text(row.get(name, "")) for name in COLUMNS] for row in rows)
 
 
 def write_gallery(file: TextIO, rows: list[Row], title: str, output: Path) -> None:

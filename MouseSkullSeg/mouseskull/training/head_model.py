@@ -7,6 +7,7 @@ from ..core.arrays import Image, Mask, Vector
 from ..core.fields import Fields
 from ..head.model import COARSE_MM, CORNER, FINE_MM, FORAMEN_MM, HeadModel, size_in_deviations
 from .ct_skulls import leaks, with_fossae
+from .head_regions import learn_regions
 from .public_anatomy import PublicAnatomy
 from .simulate.anatomy import grid
 from .simulate.shapes import capsule, ramp
@@ -47,6 +48,7 @@ def learn_head_model(anatomy: PublicAnatomy) -> HeadModel:
         moves[-1],
         moves[:-1],
         doubt_mm,
+        learn_regions(anatomy.folder, Fields(mean[..., None], CORNER, FINE_MM)),
     )
 
 

@@ -149,27 +149,31 @@ def _single_head(path: Path, skull: Fields) -> Image:
     )
 
 
+def into_cavity(cavity: Mask, like: Fields, brain: Mask, voxel_mm: float, *volumes: tuple[Image, int]) -> list[Image]:
+    """Warp an atlas's `brain` onto a cavity on the grid of `like`, and with it each (volume, spline order)."""
+    to_file = match_extent(brain, voxel_mm, cavity, like)
+    aligned = resample(brain.astype(np.float32), voxel_mm, to_file, like) > 0.5
+    shift = demons(_smooth_distance(cavity), _smooth_distance(aligned), like.step_mm, 0.8)
+    nearest = tuple(ndi.distance_transform_edt(~brain, return_distances=False, return_indices=True))
+    return [resample(volume[nearest], voxel_mm, to_file, like, shift, order) for volume, order in volumes]
+
+
 def _brains(folder: Path, skull: Fields) -> Image:
     like = _empty(BRAIN_CORNER, BRAIN_SIZE)
     start = np.rint((BRAIN_CORNER - HEAD_CORNER) / STEP_MM).astype(int)
     box = tuple(slice(first, first + count) for first, count in zip(start, like.values.shape[:3], strict=True))
     cavity = skull.values[box][..., 0] < 0
 
-    def into_cavity(mask: Mask, voxel_mm: float, *volumes: tuple[Image, int]) -> list[Image]:
-        to_file = match_extent(mask, voxel_mm, cavity, like)
-        aligned = resample(mask.astype(np.float32), voxel_mm, to_file, like) > 0.5
-        shift = demons(_smooth_distance(cavity), _smooth_distance(aligned), STEP_MM, 0.8)
-        nearest = tuple(ndi.distance_transform_edt(~mask, return_distances=False, return_indices=True))
-        return [resample(volume[nearest], voxel_mm, to_file, like, shift, order) for volume, order in volumes]
-
     mri_labels, mri_mm = read_isotropic(folder / "brain_mri" / "labels.nii.gz")
     mri, _ = read_isotropic(folder / "brain_mri" / "template.nii.gz")
     both_sides = (mri_labels.astype(np.float32) - 1) % 20 + 1
     inner = ndi.binary_erosion(ndi.binary_fill_holes(mri_labels > 0))
-    labels, texture = into_cavity(inner, mri_mm, (both_sides, 0), (mri.astype(np.float32), 1))
+    labels, texture = into_cavity(cavity, like, inner, mri_mm, (both_sides, 0), (mri.astype(np.float32), 1))
     texture = np.clip((texture - texture[cavity].mean()) / texture[cavity].std(), -4, 4)
     regions, regions_mm = read_isotropic(folder / "brain_regions" / "labels.nii.gz", rostral_sign=-1)
-    (regions,) = into_cavity(ndi.binary_fill_holes(regions > 0), regions_mm, (regions.astype(np.float32), 0))
+    (regions,) = into_cavity(
+        cavity, like, ndi.binary_fill_holes(regions > 0), regions_mm, (regions.astype(np.float32), 0)
+    )
     return np.stack(
         [_interior(labels.astype(int), texture, *MRI_ATLAS), _interior(regions.astype(int), texture, *REGION_ATLAS)]
     )

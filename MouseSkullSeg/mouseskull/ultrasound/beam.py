@@ -9,7 +9,7 @@ from ..core.arrays import Mask, Vector
 from ..head.continuous import ContinuousHead
 from .propagation import Sheet
 
-SEARCH_MM, SEARCH_STEP_MM = 14.0, 0.15
+SEARCH_MM, SEARCH_STEP_MM = 14.0, 0.25
 BONE_BEFORE_MM, BONE_AFTER_MM = 2.5, 0.6
 STEEPEST_SLOPE = 2.5
 SMOOTHING_MM = 0.35
@@ -45,40 +45,54 @@ class Crossing:
     """The lines whose bone is mostly assumed."""
     doubt: Vector
     """By how much the thickness may be off."""
+    meets_brain: Mask
+    """The other lines pass beside the head."""
 
 
-def entry_depths(head: ContinuousHead, beam: Beam, lateral: Vector) -> Vector:
-    """The z at which each line first meets the brain; NaN where it misses."""
-    z = np.arange(-SEARCH_MM, SEARCH_MM / 3, SEARCH_STEP_MM)
+def entry_depths(head: ContinuousHead, beam: Beam, lateral: Vector, leaving: bool = False) -> Vector:
+    """The z at which each line first meets the brain, or else last leaves it; NaN where it does not."""
+    corners = (np.indices((2, 2, 2)).reshape(3, -1).T * head.bone.shape - 0.5) * head.spacing + head.corner
+    z = np.arange(-SEARCH_MM, SEARCH_MM, SEARCH_STEP_MM)
+    along = (corners - beam.target) @ beam.axes[2]
+    z = z[(z > along.min() - 2 * SEARCH_STEP_MM) & (z < along.max() + 2 * SEARCH_STEP_MM)][:: -1 if leaving else 1]
     # Above the scan nothing is known, and the last layer of voxels must not be drawn out upwards.
     points = beam.upright(lateral[:, None, None], lateral[:, None], z)
     distance = np.where(_below_top(head, points), head.sample(head.distance, points), 1.0)
     first = np.maximum((distance < 0).argmax(-1, keepdims=True), 1)
     before, after = (np.take_along_axis(distance, first + shift, -1)[..., 0] for shift in (-1, 0))
-    depth = z[first[..., 0]] + SEARCH_STEP_MM * np.clip(after / np.maximum(before - after, 1e-6), -1, 0)
-    return np.asarray(np.where((distance < 0).any(-1), depth, np.nan))
+    depth = z[first[..., 0]] + (z[1] - z[0]) * np.clip(after / np.maximum(before - after, 1e-6), -1, 0)
+    found = (distance < 0).any(-1) & (before >= 0 if leaving else True)
+    return np.asarray(np.where(found, depth, np.nan))
 
 
-def cross_skull(head: ContinuousHead, beam: Beam, lateral: Vector) -> Crossing:
-    step = lateral[1] - lateral[0]
-    depth = entry_depths(head, beam, lateral)
+def face_of_brain(depth: Vector, lateral: Vector, leaving: bool = False) -> tuple[Vector, Sheet]:
+    """From `entry_depths`: the depths without gaps or ledges, and a smooth sheet through them."""
+    step, sign = lateral[1] - lateral[0], -1 if leaving else 1
     depth = depth[tuple(ndi.distance_transform_edt(np.isnan(depth), return_distances=False, return_indices=True))]
     # A line beside a ledge drops to a far lower part of the brain; the sheet spans such steps.
     offsets = np.arange(-4, 5) * step
-    depth = ndi.grey_erosion(depth, structure=-STEEPEST_SLOPE * np.hypot(offsets[:, None], offsets), mode="nearest")
+    cone = -STEEPEST_SLOPE * np.hypot(offsets[:, None], offsets)
+    depth = sign * ndi.grey_erosion(sign * depth, structure=cone, mode="nearest")
     smooth = ndi.gaussian_filter(depth, SMOOTHING_MM / step, mode="nearest")
     normals = np.stack([*(-slope for slope in np.gradient(smooth, step)), np.ones_like(smooth)], axis=-1)
-    normals /= np.linalg.norm(normals, axis=-1, keepdims=True)
+    return depth, Sheet(lateral, smooth, normals / np.linalg.norm(normals, axis=-1, keepdims=True))
 
-    fine = max(min(head.spacing) / 3, 0.02)
+
+def cross_skull(head: ContinuousHead, beam: Beam, lateral: Vector) -> Crossing:
+    found = entry_depths(head, beam, lateral)
+    depth, sheet = face_of_brain(found, lateral)
+    fine = max(min(head.spacing) / 2, 0.02)
     points = beam.upright(
         lateral[:, None, None], lateral[:, None], depth[..., None] + np.arange(-BONE_BEFORE_MM, BONE_AFTER_MM, fine)
     )
-    known = _below_top(head, points)
-    crossed = (head.sample(head.bone, points) * known).sum(-1) * fine
-    assumed = (head.sample(head.assumed, points) * known).sum(-1) * fine if head.assumed.any() else 0
-    doubt = (head.sample(head.doubt, points) * known).sum(-1) * fine / np.maximum(crossed, 1e-6)
-    return Crossing(Sheet(lateral, smooth, normals), crossed * normals[..., 2], assumed > 0.5 * crossed, doubt)
+    bone = head.sample(head.bone, points) * _below_top(head, points)
+    crossed, sums = bone.sum(-1) * fine, []
+    for values in (head.assumed, head.doubt):
+        within = np.zeros_like(bone)
+        within[bone > 0] = head.sample(values, points[bone > 0])
+        sums.append(within.sum(-1) * fine)
+    assumed, doubt = sums[0] > 0.5 * crossed, sums[1] / np.maximum(crossed, 1e-6)
+    return Crossing(sheet, crossed * sheet.normals[..., 2], assumed, doubt, np.isfinite(found))
 
 
 def _below_top(head: ContinuousHead, points: Vector) -> Mask:

@@ -4,7 +4,7 @@ Beam space has its origin at the point aimed at, and z running away from the bow
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.special import j0
@@ -39,6 +39,19 @@ class Bowl:
         """Distance from the rim's plane to the origin."""
         return float(np.sqrt(self.transducer.radius_mm**2 - self.transducer.aperture_mm**2 / 4)) + self.steering_mm
 
+    @property
+    def cone_sine(self) -> float:
+        """Of the angle between the axis and the rim's rays."""
+        return float(self.transducer.aperture_mm / 2 / np.hypot(self.transducer.aperture_mm / 2, self.rim_mm))
+
+    def ray_cosines(self, slope_radians: Vector | float) -> tuple[Vector, Vector]:
+        """For rays of equal weight, shaped (..., ring, turn): their cosines to a sloping plate, and to the axis."""
+        bowl = self.transducer
+        inner, outer = (np.sqrt(1 - (width / 2 / bowl.radius_mm) ** 2) for width in (bowl.hole_mm, bowl.aperture_mm))
+        rays, around = (inner + (outer - inner) * (np.arange(16) + 0.5) / 16)[:, None], (np.arange(6) + 0.5) * np.pi / 6
+        slope = np.asarray(slope_radians)[..., None, None]
+        return np.clip(rays * np.cos(slope) + np.sqrt(1 - rays**2) * np.cos(around) * np.sin(slope), 1e-3, 1), rays
+
     @cached_property
     def _hoops(self) -> tuple[Vector, Vector, Phasors]:
         """The face as narrow hoops of equal area: their radii, their z, and area times drive."""
@@ -60,8 +73,9 @@ class Bowl:
     @cached_property
     def peak(self) -> tuple[float, float]:
         """The highest pressure in water alone, and its z."""
-        z = np.arange(-0.7 * self.apex_mm, 0.3 * self.apex_mm, self.wavelength_mm / 8)
-        z = z[self.on_axis(z).argmax()] + np.linspace(-1, 1, 65) * self.wavelength_mm / 8
+        near = abs(self.steering_mm) + 12 * self.wavelength_mm / self.cone_sine**2
+        z = np.arange(-min(0.7 * self.apex_mm, near), min(0.3 * self.apex_mm, near), self.wavelength_mm / 4)
+        z = z[self.on_axis(z).argmax()] + np.linspace(-1, 1, 65) * self.wavelength_mm / 4
         pressures = self.on_axis(z)
         return float(pressures.max()), float(z[pressures.argmax()])
 
@@ -72,3 +86,9 @@ class Bowl:
         axial = np.sqrt(self.wavenumber**2 - distinct**2)
         hoops = j0(np.outer(distinct, radii)) * np.exp(-1j * np.outer(axial, hoop_z))
         return np.asarray((self.wavenumber / (4 * np.pi**2 * axial) * (hoops @ drive))[index])
+
+
+@lru_cache(4)
+def shared_bowl(transducer: Transducer, water: Medium, steering_mm: float = 0.0) -> Bowl:
+    """The same object for the same bowl, so that several plans find its peak once."""
+    return Bowl(transducer, water, steering_mm)

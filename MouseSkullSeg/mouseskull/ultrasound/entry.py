@@ -9,7 +9,8 @@ from ..core.arrays import Image
 from ..core.progress import Tick
 from ..head.result import Result
 from ..head.roof import smooth_within
-from .media import plate_transmission
+from .bowl import Bowl
+from .media import plate_response
 from .settings import PlanSettings, media_of
 from .transducer import Transducer
 
@@ -24,21 +25,16 @@ def transmission_map(result: Result, transducer: Transducer, settings: PlanSetti
     at once, but leaves out curvature and the brain's attenuation.
     """
     water, bone, brain = media_of(settings)
-    inner, outer = (
-        np.sqrt(1 - (width / 2 / transducer.radius_mm) ** 2) for width in (transducer.hole_mm, transducer.aperture_mm)
-    )
-    rays = (inner + (outer - inner) * (np.arange(12) + 0.5) / 12)[:, None]
-    around = np.cos((np.arange(8) + 0.5) * np.pi / 8)
-    thicknesses, slopes = np.linspace(0, 1.5, 61), np.radians(np.linspace(0, STEEPEST_DEGREES, 13))[:, None, None]
-    cosines = np.clip(rays * np.cos(slopes) + np.sqrt(1 - rays**2) * around * np.sin(slopes), 1e-3, 1)
+    thicknesses, slopes = np.linspace(0, 1.5, 61), np.radians(np.linspace(0, STEEPEST_DEGREES, 13))
+    cosines, _ = Bowl(transducer, water).ray_cosines(slopes)
     layers = [(bone, thicknesses[:, None, None, None])]
-    table = np.abs(plate_transmission(water, layers, brain, transducer.frequency_mhz, cosines).mean((2, 3)))
+    table = np.abs(plate_response(water, layers, brain, transducer.frequency_mhz, cosines).passed.mean((2, 3)))
 
     roof = result.roof
     thickness = smooth_within(
         roof.thickness(result.frame.upright(result.skull_fraction)), roof.over_brain, 0.4, roof.spacing
     )
-    where = thickness / thicknesses[1], np.arccos(roof.cosine) / slopes[1, 0, 0]
+    where = thickness / thicknesses[1], np.arccos(roof.cosine) / slopes[1]
     values = ndi.map_coordinates(table, where, order=1, mode="nearest")
     return np.where(roof.over_brain, values, np.nan).astype(np.float32)
 

@@ -7,11 +7,13 @@ from scipy import ndimage as ndi
 
 from ..core.arrays import Image, Mask, Vector
 from ..core.morphology import bounding_box
+from ..core.regrid import twice_as_fine
 from ..head.continuous import ContinuousHead
 from .beam import Beam
+from .bowl import Bowl
 from .propagation import Waves
 
-MOST_POINTS = 1_500_000
+USUAL_POINTS, MOST_POINTS = 1_500_000, 3_000_000
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,11 @@ class BrainGrid:
         x, y = np.abs(self.x - point[0]) <= lateral_mm, np.abs(self.y - point[1]) <= lateral_mm
         return BrainGrid(self.x[x], self.y[y], self.z, self.step_mm, self.inside[:, x][:, :, y])
 
+    def points(self, chosen: Mask) -> Vector:
+        """As (3, n) in beam space."""
+        z, x, y = np.nonzero(chosen)
+        return np.array([self.x[x], self.y[y], self.z[z]])
+
     def to_upright(self, beam: Beam) -> Vector:
         """The 4 x 4 map from a volume file's (i, j, k), which are (y, x, z) here."""
         matrix = np.eye(4)
@@ -58,16 +65,22 @@ def brain_grid(head: ContinuousHead, beam: Beam, reach_mm: float, wavelength_mm:
     corners = (np.stack(np.meshgrid(*ends.T), axis=-1).reshape(-1, 3) - beam.target) @ beam.axes.T
     limit = np.array([reach_mm, reach_mm, np.inf])
     low, high = np.clip(corners.min(0), -limit, 0), np.clip(corners.max(0), 0, limit)
-    step = max(min(0.1, wavelength_mm / 10), float(np.prod(high - low) / MOST_POINTS) ** (1 / 3))
+    step = max(min(0.1, wavelength_mm / 10), float(np.prod(high - low) / USUAL_POINTS) ** (1 / 3))
     step = min(step, wavelength_mm / 8)
+    # At high frequencies the whole brain would not fit in memory, and the focus is narrow.
+    widest = np.sqrt(MOST_POINTS * step**3 / (high[2] - low[2])) / 2
+    if np.prod(high - low) > MOST_POINTS * step**3:
+        low[:2], high[:2] = np.maximum(low[:2], -widest), np.minimum(high[:2], widest)
     x, y, z = (
         np.arange(np.floor(start / step), np.ceil(stop / step) + 1) * step
         for start, stop in zip(low, high, strict=True)
     )
     to_voxels = beam.axes[[2, 0, 1]].T * step / np.array(head.spacing)[:, None]
     offset = (beam.upright(x[0], y[0], z[0]) - head.corner) / head.spacing
-    distance = ndi.affine_transform(head.distance, to_voxels, offset, (len(z), len(x), len(y)), order=1, mode="nearest")
-    return BrainGrid(x, y, z, step, distance < 0)
+    # The distance is smooth, and reading it is slow, so only every other point is read.
+    halves = tuple(len(each) // 2 + 1 for each in (z, x, y))
+    distance = ndi.affine_transform(head.distance, 2 * to_voxels, offset, halves, order=1, mode="nearest")
+    return BrainGrid(x, y, z, step, twice_as_fine(distance)[: len(z), : len(x), : len(y)] < 0)
 
 
 def _line(field: Image, through: tuple[np.intp, ...], axis: int) -> Image:
@@ -76,19 +89,25 @@ def _line(field: Image, through: tuple[np.intp, ...], axis: int) -> Image:
 
 def focal_zone(field: Image) -> Mask:
     """The connected region around the peak with at least half its pressure (-6 dB)."""
-    pieces, _ = ndi.label(field >= field.max() / 2)
-    return np.asarray(pieces == pieces.flat[field.argmax()])
+    zone = field >= field.max() / 2
+    box = bounding_box(zone, 0.0, (1, 1, 1))
+    pieces, _ = ndi.label(zone[box])
+    zone[box] = pieces == pieces.flat[field[box].argmax()]
+    return np.asarray(zone)
 
 
-def focal_size(field: Image, step_mm: float) -> tuple[float, float, float]:
-    """The full widths at half the peak pressure along x, y and z, through the peak."""
-    peak = np.unravel_index(field.argmax(), field.shape)
+def focal_size(waves: Waves, peak: Vector, bowl: Bowl) -> list[float]:
+    """The full widths at half the peak's pressure along x, y and z. They do not end where the brain does."""
+    wavevectors, amplitudes = waves.listed()
+    at_peak = (amplitudes * np.exp(1j * peak @ wavevectors)).astype(np.complex64)
+    across = bowl.wavelength_mm / bowl.cone_sine
     widths = []
-    for axis in (1, 2, 0):
-        line = np.pad(_line(field, peak, axis) / field.max(), 1)
-        width = 0.0
-        for side in (line[peak[axis] + 1 :], line[peak[axis] + 1 :: -1]):
+    for axis, reach in enumerate((1.5 * across, 1.5 * across, min(3 * across / bowl.cone_sine, bowl.rim_mm))):
+        step, width = reach / 48, 0.0
+        for turn in np.exp(1j * np.outer([step, -step], wavevectors[axis])).astype(np.complex64):
+            line = np.abs(np.cumprod(np.broadcast_to(turn, (48, len(turn))), axis=0) @ at_peak) / abs(at_peak.sum())
+            side = np.concatenate([[1], line, [0]])
             end = int((side < 0.5).argmax())
             width += end - (0.5 - side[end]) / (side[end - 1] - side[end])
-        widths.append(float(width * step_mm))
-    return widths[0], widths[1], widths[2]
+        widths.append(float(width * step))
+    return widths

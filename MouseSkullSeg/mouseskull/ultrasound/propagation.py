@@ -1,8 +1,8 @@
-"""Carry a bowl's field through a thin, curved plate.
+"""Carry a field through a thin, curved plate, or reflect it there.
 
-The field is split into plane waves. At each point of the plate's back face, each wave is weighted by
-the exact transmission of a flat plate with the thickness and slope of that point. The Kirchhoff-Helmholtz
-integral over the face then gives the plane waves that travel on. For a flat plate this is exact.
+The field is split into plane waves. At each point of the plate's face, each wave is weighted by the exact
+response of a flat plate with the thickness and slope of that point. The Kirchhoff-Helmholtz integral over
+the face then gives the plane waves that travel on. For a flat plate this is exact.
 """
 
 from collections.abc import Callable, Sequence
@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Image, Labels, Vector
+from ..core.arrays import Image, Labels, Mask, Vector
 from ..core.progress import Tick, no_tick
 from .bowl import Bowl
-from .media import Layer, Medium, Phasors, normal_wavenumber, plate_transmission
+from .media import Layer, Medium, Phasors, Response, normal_wavenumber, plate_response
 
 STEEPEST_SINE = 0.999
-ANGLE_BINS = 512
+COSINES = np.maximum(np.linspace(0, 1, 384), 1e-4)
 THICKNESS_STEP_MM = 0.004
 PAIRS_AT_ONCE = 60_000
 
@@ -31,7 +31,7 @@ class Plate(NamedTuple):
 
 @dataclass(frozen=True)
 class Sheet:
-    """The plate's back face in beam space, over a square grid of lines along the beam."""
+    """The plate's face towards the brain in beam space, over a square grid of lines along the beam."""
 
     lateral: Vector
     """The lines' x, which are also their y."""
@@ -42,6 +42,15 @@ class Sheet:
     @property
     def points(self) -> Vector:
         return np.stack(np.broadcast_arrays(self.lateral[:, None], self.lateral, self.depth), axis=-1)
+
+    @property
+    def step_mm(self) -> float:
+        return float(self.lateral[1] - self.lateral[0])
+
+    @property
+    def window(self) -> Vector:
+        """Fades the sheet out at its rim, which would otherwise diffract."""
+        return taper(np.hypot(self.lateral[:, None], self.lateral) / self.lateral[-1], 0.15)
 
 
 @dataclass(frozen=True)
@@ -55,12 +64,41 @@ class Waves:
     def pressure(self, x: Vector, y: Vector, z: Vector) -> Image:
         """The amplitude on the grid [z, x, y], in units of ρcu."""
         along_x, along_y = (np.exp(1j * np.outer(axis, self.lateral)).astype(np.complex64) for axis in (x, y))
-        planes = ((self.amplitudes * np.exp(1j * self.axial * depth)).astype(np.complex64) for depth in z)
+        amplitudes, axial = self.amplitudes.astype(np.complex64), self.axial.astype(np.complex64)
+        planes = (amplitudes * _turned(axial.real * depth, -axial.imag * depth) for depth in z.astype(np.float32))
         return np.stack([np.abs(along_x @ plane @ along_y.T) for plane in planes])
+
+    def listed(self) -> tuple[Phasors, Phasors]:
+        """The travelling waves' wavevectors as (3, n), and their amplitudes."""
+        rows, columns = np.nonzero(self.axial)
+        wavevectors = np.array([self.lateral[rows], self.lateral[columns], self.axial[rows, columns]])
+        return wavevectors, self.amplitudes[rows, columns]
+
+    def with_listed(self, axial: Phasors, amplitudes: Phasors) -> "Waves":
+        grids = np.zeros((2, *self.axial.shape), complex)
+        grids[:, self.axial != 0] = axial, amplitudes
+        return Waves(self.lateral, *grids)
+
+
+class Passage(NamedTuple):
+    waves: list[Waves]
+    """What travels on, for each plate."""
+    power: Vector
+    """The incident beam's share of power on each line."""
+    absorbed: Vector
+    """On each line, the squared pressure of a plane wave that carries what the first plate absorbs."""
+
+
+class _Table(NamedTuple):
+    """A plate's effect by thickness and angle, flattened, and where each line's row of it starts."""
+
+    factors: Phasors
+    root_absorbed: Image
+    starts: Labels
 
 
 def sheet_lines(bowl: Bowl, distance_mm: float, step_mm: float = np.inf) -> Vector:
-    """Lines that span the beam, and its diffracted edge, at this distance before the origin."""
+    """Lines that span the beam, and its diffracted edge, at this distance from the origin."""
     half_aperture = bowl.transducer.aperture_mm / 2
     edge = min(4.4 * bowl.wavelength_mm * max(bowl.rim_mm / half_aperture, 1.4), half_aperture + 4 * bowl.wavelength_mm)
     reach = half_aperture * min(distance_mm / bowl.rim_mm, 1) + edge
@@ -70,79 +108,140 @@ def sheet_lines(bowl: Bowl, distance_mm: float, step_mm: float = np.inf) -> Vect
 
 
 def propagate(
-    bowl: Bowl, sheet: Sheet, plates: Sequence[Plate], back: Medium, tick: Tick = no_tick
-) -> tuple[list[Waves], Vector]:
-    """The field behind the sheet for each of several plates, and the incident beam's share of power on each line."""
-    frequency, reach, step = bowl.transducer.frequency_mhz, sheet.lateral[-1], sheet.lateral[1] - sheet.lateral[0]
+    bowl: Bowl, sheet: Sheet, plates: Sequence[Plate], back: Medium, tick: Tick = no_tick, absorbing: bool = False
+) -> Passage:
+    """The bowl's field behind the sheet, for each of several plates."""
+    frequency = bowl.transducer.frequency_mhz
     # The plane waves repeat in space; at this period their copies stay clear of the sheet.
-    pitch = 2 * np.pi / (3 * reach)
+    pitch = 2 * np.pi / (3 * sheet.lateral[-1])
     largest = STEEPEST_SINE * min(bowl.wavenumber.real, back.wavenumber(frequency).real)
     lateral = np.arange(-int(largest / pitch), int(largest / pitch) + 1) * pitch
-    kx, ky = np.meshgrid(lateral, lateral, indexing="ij")
-    travelling = np.hypot(kx, ky) < largest
-    kx, ky = kx[travelling], ky[travelling]
-    radial = np.hypot(kx, ky)
+    radial = np.hypot(lateral[:, None], lateral)
+    travelling = radial < largest
     # Near grazing, a curved sheet gives false waves; so those well outside the bowl's own cone fade out gently.
-    cone = bowl.transducer.aperture_mm / 2 / np.hypot(bowl.transducer.aperture_mm / 2, bowl.rim_mm)
-    fade = _taper(radial / largest, float(np.clip(0.9 - cone, 0.03, 0.2)))
-    incoming, outgoing = (
-        np.array([kx, ky, normal_wavenumber(medium, frequency, radial)]) for medium in (bowl.water, back)
+    fade = taper(radial[travelling] / largest, float(np.clip(0.9 - bowl.cone_sine, 0.03, 0.2)))
+    source = Waves(
+        lateral, travelling * normal_wavenumber(bowl.water, frequency, radial), np.zeros_like(radial, complex)
     )
-    source = (bowl.spectrum(radial) * fade * pitch**2).astype(np.complex64)
-    directions = (incoming.real / bowl.wavenumber.real).astype(np.float32)
+    source.amplitudes[travelling] = bowl.spectrum(radial[travelling]) * fade * pitch**2
 
-    window = _taper(np.hypot(sheet.lateral[:, None], sheet.lateral) / reach, 0.15)
+    # At long wavelengths the faded waves count; those that are kept must make up the same peak in water.
+    wavevectors, amplitudes = source.listed()
+    around_peak = bowl.peak[1] + np.linspace(-1, 1, 21) * bowl.wavelength_mm
+    kept = np.abs(np.exp(1j * np.outer(around_peak, wavevectors[2])) @ (amplitudes * fade)).max()
+    source.amplitudes[travelling] *= bowl.peak[0] / kept
+
+    tables = []
+    for plate in plates:
+        response, starts = _tabulated(bowl.water, plate, back, frequency, sheet.window > 0)
+        tables.append(_table(response.passed, response, starts))
+    refracted = normal_wavenumber(back, frequency, bowl.wavenumber.real * np.sqrt(1 - COSINES**2))
+    onward = normal_wavenumber(back, frequency, radial[travelling])
+    return _scatter(source, sheet, tables, refracted, onward, fade, tick, absorbing)
+
+
+def reflect(
+    waves: Waves,
+    front: Medium,
+    sheet: Sheet,
+    plate: Plate,
+    backs: tuple[Medium, Medium],
+    second: Mask,
+    frequency_mhz: float,
+    absorbing: bool,
+) -> Passage:
+    """The echo of a field from a sheet. Behind it lies the first of `backs`, or on the lines in `second` the other."""
+    lit = sheet.window > 0
+    (one, starts), (other, _) = (_tabulated(front, plate, back, frequency_mhz, lit) for back in backs)
+    both = Response(*(np.concatenate(pair) for pair in zip(one, other, strict=True)))
+    table = _table(both.reflected, both, starts + second[lit] * one.reflected.size)
+    wavenumber, axial = front.wavenumber(frequency_mhz).real, waves.listed()[0][2]
+    fade = taper(1 - axial.real / wavenumber, 0.3)
+    return _scatter(waves, sheet, [table], wavenumber * COSINES + 0j, -axial, fade, no_tick, absorbing)
+
+
+def _tabulated(front: Medium, plate: Plate, back: Medium, frequency_mhz: float, lit: Mask) -> tuple[Response, Labels]:
+    # Thicker bone needs no finer steps than its own doubt.
+    steps = np.rint(plate.thickness[lit] / THICKNESS_STEP_MM)
+    levels, rows = np.unique(np.where(steps > 125, steps // 4 * 4 + 2, steps), return_inverse=True)
+    response = plate_response(front, plate.layers(levels[:, None] * THICKNESS_STEP_MM), back, frequency_mhz, COSINES)
+    return Response(*(np.broadcast_to(each, (len(levels), len(COSINES))) for each in response)), rows * len(COSINES)
+
+
+def _table(factors: Phasors, response: Response, starts: Labels) -> _Table:
+    return _Table(factors.astype(np.complex64), np.sqrt(response.absorbed * COSINES).astype(np.float32), starts)
+
+
+def _scatter(
+    source: Waves,
+    sheet: Sheet,
+    tables: Sequence[_Table],
+    across: Phasors,
+    onward: Phasors,
+    fade: Vector,
+    tick: Tick,
+    absorbing: bool,
+) -> Passage:
+    """The Kirchhoff-Helmholtz integral.
+
+    `across` is the leaving wave's wavenumber along the normal, for each of `COSINES`, and `onward` its axial
+    wavenumber for each of the source's waves: negative for an echo.
+    """
+    incoming, amplitudes = source.listed()
+    outgoing, sign = np.array([*incoming[:2], onward]), np.sign(onward[0].real)
+    directions = (incoming.real / np.linalg.norm(incoming.real, axis=0)).astype(np.float32)
+    amplitudes, across = amplitudes.astype(np.complex64), across.astype(np.complex64)
+    window = sheet.window
     lit = window > 0
     points, normals = sheet.points[lit].astype(np.float32), sheet.normals[lit].astype(np.float32)
-    areas = window[lit] * step**2 / normals[:, 2]
-    cosines = np.maximum(np.linspace(0, 1, ANGLE_BINS), 1e-4)
-    tables = [_table(bowl, plate._replace(thickness=plate.thickness[lit]), back, cosines) for plate in plates]
-    refracted = normal_wavenumber(back, frequency, bowl.wavenumber.real * np.sqrt(1 - cosines**2)).astype(np.complex64)
+    areas = window[lit] * sheet.step_mm**2 / normals[:, 2]
 
-    amplitudes = np.zeros((len(plates), len(source)), complex)
-    incident = np.zeros(len(points))
-    chunk = max(1, PAIRS_AT_ONCE // len(source))
+    sums = np.zeros((len(tables) * 4, len(amplitudes)), np.complex64)
+    incident, absorbed = np.zeros((2, len(points)))
+    chunk = max(8, PAIRS_AT_ONCE // len(amplitudes))
     for start in range(0, len(points), chunk):
         tick(start / len(points))
         part = slice(start, start + chunk)
-        arriving = _phases(points[part], incoming) * source
+        arriving = _phases(points[part], incoming) * amplitudes
         incident[part] = np.abs(arriving.sum(1)) ** 2
-        angles = (np.clip(normals[part] @ directions, 0, 1) * (ANGLE_BINS - 1) + 0.5).astype(np.intp)
-        slopes = refracted.take(angles)
-        leaving = _phases(points[part], -outgoing)
-        for total, (table, starts) in zip(amplitudes, tables, strict=True):
-            passed = arriving * table.take(angles + starts[part, None])
-            pressure, gradient = passed.sum(1), np.einsum("ij,ij->i", passed, slopes)
-            sums = (np.vstack([gradient, pressure * normals[part].T]) * areas[part]).astype(np.complex64) @ leaving
-            total += sums[0] + (sums[1:] * outgoing).sum(0)
+        angles = (np.clip(normals[part] @ directions, 0, 1) * (len(COSINES) - 1) + 0.5).astype(np.intp)
+        slopes, on_face = across.take(angles), []
+        for table in tables:
+            leaving = arriving * table.factors.take(angles + table.starts[part, None])
+            on_face += [np.einsum("ij,ij->i", leaving, slopes), *(sign * leaving.sum(1) * normals[part].T)]
+        sums += (np.array(on_face) * areas[part]).astype(np.complex64) @ _phases(points[part], -outgoing)
+        if absorbing:
+            roots = tables[0].root_absorbed.take(angles + tables[0].starts[part, None])
+            absorbed[part] = np.abs((arriving * roots).sum(1)) ** 2
 
-    def spread(values: Phasors) -> Phasors:
-        grid = np.zeros(travelling.shape, complex)
-        grid[travelling] = values
-        return grid
-
-    power = np.zeros(lit.shape)
-    power[lit] = incident * window[lit]
-    scale = fade * pitch**2 / (8 * np.pi**2 * outgoing[2])
-    return [Waves(lateral, spread(outgoing[2]), spread(total * scale)) for total in amplitudes], power / power.sum()
-
-
-def _table(bowl: Bowl, plate: Plate, back: Medium, cosines: Vector) -> tuple[Phasors, Labels]:
-    """The transmission by thickness and angle, and where each line's row of it starts."""
-    levels, rows = np.unique(np.rint(plate.thickness / THICKNESS_STEP_MM), return_inverse=True)
-    layers = plate.layers(levels[:, None] * THICKNESS_STEP_MM)
-    passed = plate_transmission(bowl.water, layers, back, bowl.transducer.frequency_mhz, cosines)
-    return np.broadcast_to(passed, (len(levels), len(cosines))).astype(np.complex64), rows * len(cosines)
+    scale = fade * (source.lateral[1] - source.lateral[0]) ** 2 / (8 * np.pi**2 * sign * onward)
+    totals = (each[0] + (each[1:] * outgoing).sum(0) for each in sums.reshape(len(tables), 4, -1))
+    on_lines = np.zeros((2, *lit.shape))
+    on_lines[:, lit] = incident * window[lit], absorbed * window[lit] / normals[:, 2]
+    return Passage(
+        [source.with_listed(onward, total * scale) for total in totals], on_lines[0] / on_lines[0].sum(), on_lines[1]
+    )
 
 
 def _phases(points: Vector, wavevectors: Phasors) -> Phasors:
-    """exp(i k·x) for each point and wave. Real sines of single precision are many times as fast as a complex exp."""
-    angle = points @ wavevectors.real.astype(np.float32)
-    decay = np.exp(-points[:, 2:] * wavevectors[2].imag.astype(np.float32))
-    phases = np.empty(angle.shape, np.complex64)
-    phases.real, phases.imag = np.cos(angle) * decay, np.sin(angle) * decay
+    """exp(i k·x) for each point and wave."""
+    loss = wavevectors[2].imag.astype(np.float32)
+    return _turned(
+        points @ wavevectors.real.astype(np.float32), -points[:, 2:] * loss if np.abs(loss).max() > 1e-7 else None
+    )
+
+
+def _turned(angle: Vector, growth: Vector | None) -> Phasors:
+    """exp(growth + i angle). Real sines of single precision are many times as fast as a complex exp."""
+    phases, cos, sin = np.empty(angle.shape, np.complex64), np.cos(angle), np.sin(angle)
+    if growth is not None:
+        size = np.exp(growth)
+        cos *= size
+        sin *= size
+    phases.real, phases.imag = cos, sin
     return phases
 
 
-def _taper(share: Vector, width: float) -> Vector:
+def taper(share: Vector, width: float) -> Vector:
+    """1 until `share` comes within `width` of 1, and from there smoothly to 0."""
     return np.asarray(np.sin(np.pi / 2 * np.clip((1 - share) / width, 0, 1)) ** 2)

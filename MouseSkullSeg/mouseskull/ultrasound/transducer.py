@@ -16,7 +16,7 @@ WIDEST_APERTURE = 1.8
 class Transducer(Options):
     """A spherical bowl, whole or cut into rings of equal area."""
 
-    frequency_mhz: float = option(MISSING, "Frequency", "The driving frequency.", unit="MHz", range=(0.2, 3.0))
+    frequency_mhz: float = option(MISSING, "Frequency", "The driving frequency.", unit="MHz", range=(0.2, 10.0))
     aperture_mm: float = option(MISSING, "Aperture", "The bowl's width.", unit="mm", range=(3.0, 120.0))
     radius_mm: float = option(MISSING, "Radius", "The radius of curvature.", unit="mm", range=(5.0, 150.0))
     rings: int = option(1, "Rings", "More than one can steer the focus in depth.", range=(1, 64))
@@ -29,6 +29,13 @@ class Transducer(Options):
         "Measured without steering, at the drive that you use; 0 if unknown.",
         unit="MPa",
         range=(0.0, 50.0),
+    )
+    mpa_per_volt: float = option(
+        0.0,
+        "Calibration",
+        "The unsteered peak in water for each volt, as you measure volts; 0 if unknown.",
+        unit="MPa/V",
+        range=(0.0, 1000.0),
     )
     name: str = option("", "Name", "Shown in reports.")
 
@@ -54,6 +61,12 @@ BUILT_IN = {
     ),
     "annular-8": Transducer(
         frequency_mhz=1.5, aperture_mm=25, radius_mm=20, rings=8, name="Example eight-ring array (our own dimensions)"
+    ),
+    "bowl-25-3.3": Transducer(
+        frequency_mhz=3.3, aperture_mm=25, radius_mm=20, name="Bowl with a published small-animal array's dimensions"
+    ),
+    "ctx-500": Transducer(
+        frequency_mhz=0.5, aperture_mm=64, radius_mm=62.94, name="Bowl with the CTX-500's nominal dimensions"
     ),
 }
 

@@ -6,16 +6,13 @@ from itertools import permutations
 import numpy as np
 
 from ...core.arrays import Image, Mask, Vector
-from ...core.frame import Frame, axis_name, unit_vector
+from ...core.frame import Frame, header_axes, unit_vector
 from ...core.network import Model
 from ...core.progress import Tick, no_tick
 from ...core.scan import Scan
 from ...core.settings import AXES, Settings
 from .locate import Sighting
 from .recognition import SCALES, find_head
-
-# Dorsal and rostral in RAS: as atlases have them, and as a scanner does for a prone animal, head first.
-CONVENTIONS = (((0, 0, 1), (0, 1, 0)), ((0, -1, 0), (0, 0, 1)))
 
 
 @dataclass
@@ -38,7 +35,7 @@ def find_frame(model: Model, scan: Scan, signal: Image, settings: Settings, tick
         doubt = "No mouse head was recognised; the given axes and scale were used, so check every slice."
         return Finding(frame, np.ones(signal.shape, bool), doubts=[doubt])
 
-    hints = [tuple(axis_name(_along_voxels(scan, direction)) for direction in pair) for pair in CONVENTIONS]
+    hints = header_axes(scan.affine)
     support = {
         (dorsal, rostral): float(
             unit_vector(dorsal) @ sighting.dorsal[::-1] + unit_vector(rostral) @ sighting.rostral[::-1]
@@ -84,7 +81,3 @@ def find_frame(model: Model, scan: Scan, signal: Image, settings: Settings, tick
 def _to_head(sighting: Sighting, frame: Frame, shape: tuple[int, ...]) -> Vector:
     to_stored_mm = frame.to_ras(np.diag([*frame.spacing_mm, 1]), shape)[[2, 1, 0, 3]]
     return np.asarray(np.column_stack([[sighting.rostral, sighting.dorsal], sighting.origin]) @ to_stored_mm)
-
-
-def _along_voxels(scan: Scan, ras: tuple[int, int, int]) -> Vector:
-    return np.asarray(ras @ (scan.affine[:3, :3] / scan.header_spacing))

@@ -1,0 +1,49 @@
+"""Named parts of one animal's brain."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core.arrays import Labels, Vector
+
+
+@dataclass(frozen=True, eq=False)
+class Regions:
+    """A label map with names."""
+
+    labels: Labels
+    """Indexed [k, j, i]."""
+    affine: Vector
+    """From its (i, j, k, 1) to the scan's RAS."""
+    names: Mapping[int, str]
+    warnings: tuple[str, ...] = ()
+
+    def at(self, points_ras: Vector) -> Labels:
+        """The label at each of (n, 3) points; 0 beyond the map."""
+        to_voxel = np.linalg.inv(self.affine)[2::-1]
+        voxels = np.rint(points_ras @ to_voxel[:, :3].T + to_voxel[:, 3]).astype(int)
+        within = np.asarray(((voxels >= 0) & (voxels < self.labels.shape)).all(-1))
+        return np.asarray(self.labels[tuple((voxels * within[:, None]).T)] * within)
+
+    def shares(self, points_ras: Vector) -> dict[str, float]:
+        """Of these points in each region, the largest first."""
+        shares: dict[str, float] = {}
+        for label, count in zip(*np.unique(self.at(points_ras), return_counts=True), strict=True):
+            name = self.names.get(int(label), "unnamed")
+            shares[name] = shares.get(name, 0.0) + float(count / len(points_ras))
+        return dict(sorted(shares.items(), key=lambda pair: -pair[1]))
+
+    def numbers(self, name: str) -> list[int]:
+        """Whatever the case, and with spaces, hyphens and underscores alike."""
+        return [number for number, each in self.names.items() if plain(each) == plain(name)]
+
+    def points(self, numbers: list[int]) -> Vector:
+        """The voxels with these labels, as (n, 3) in RAS."""
+        return np.asarray(
+            np.argwhere(np.isin(self.labels, numbers))[:, ::-1] @ self.affine[:3, :3].T + self.affine[:3, 3]
+        )
+
+
+def plain(name: str) -> str:
+    return " ".join(name.casefold().replace("_", " ").replace("-", " ").split())

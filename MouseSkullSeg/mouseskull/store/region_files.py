@@ -1,0 +1,48 @@
+"""Named regions, as a registration's folder holds them."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ..core.errors import InputError
+from ..core.scan import same_grid
+from ..head.regions import Regions
+from ..head.result import Result
+from ..read.volume_files import read_volume_file
+from .report_file import check_format, read_json
+
+FACTS, REGIONS = "registration.json", "regions.nii.gz"
+NAMES, SCAN_DIGEST = "region_names", "scan_sha256"
+
+
+def stored_regions(result: Result, result_folder: Path, given: Path | None) -> tuple[Regions | None, list[str]]:
+    """Those in the given folder, or else this scan's newest in or just below the result's own; and warnings."""
+    if given:
+        if not _has_names(given):
+            raise InputError(f"{given} has no named regions; give a folder that `mouseskull register --names` wrote.")
+        if not (regions := _read(given, result)):
+            raise InputError(f"{given} was made from another scan; run `mouseskull register` on this result.")
+        return regions, []
+    folders = [each for each in (result_folder, *result_folder.glob("[!.]*/")) if _has_names(each)]
+    for folder in sorted(folders, key=lambda each: -(each / FACTS).stat().st_mtime):
+        if regions := _read(folder, result):
+            several = f"There are several sets of regions; those in {folder.name}, the newest, were used."
+            return regions, [several] if len(folders) > 1 else []
+    return None, [f"The regions in {each} were made from another scan, and were passed over." for each in folders]
+
+
+def _has_names(folder: Path) -> bool:
+    return (folder / FACTS).is_file() and (folder / REGIONS).is_file() and bool(read_json(folder / FACTS).get(NAMES))
+
+
+def _read(folder: Path, result: Result) -> Regions | None:
+    facts, labels = read_json(folder / FACTS), read_volume_file(folder / REGIONS)
+    check_format(facts.get("format"), 1, str(folder / FACTS))
+    another = result.scan.voxels.any() and facts.get(SCAN_DIGEST) != result.scan.content
+    if another or not same_grid(labels, result.scan):
+        return None
+    try:
+        names = {int(number): str(name) for number, name in facts[NAMES].items()}
+    except (ValueError, AttributeError) as error:
+        raise InputError(f"{folder / FACTS} is damaged; run `mouseskull register` again.") from error
+    return Regions(labels.voxels.astype(np.int32), result.scan.affine, names, tuple(facts.get("warnings", ())))
