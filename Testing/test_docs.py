@@ -38,7 +38,8 @@ def laboratory(truth, result, tmp_path_factory):
     volumes = {"scan": truth.scan.voxels, "study/mouse": truth.scan.voxels, "template": truth.scan.voxels * truth.brain}
     for name, voxels in (volumes | {"regions": truth.labels, "reference": truth.labels}).items():
         save(replace(truth.scan, voxels=voxels), folder / f"{name}.nii.gz")
-    for name in ("result", "first", "second", "third"):
+    (folder / "names.csv").write_text("1,Brain\n2,Bone\n")
+    for name in ("result", "first", "second", "third", "cohort/mouse"):
         mouseskull.write_result(result, folder / name)
     return folder
 

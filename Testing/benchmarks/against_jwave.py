@@ -27,7 +27,7 @@ from support.plates import flat_plate
 
 # The example bowl's shape at 0.4 of its size, so that a run takes minutes rather than hours.
 BOWL = Transducer(frequency_mhz=1.5, aperture_mm=10, radius_mm=8)
-LOSSLESS = PlanSettings(bone_attenuation=0, brain_attenuation=0)
+LOSSLESS = PlanSettings(bone_attenuation=0, brain_attenuation=0, bone_shear_speed=0)
 # Along (dorsal, rostral, right). At 0.1 mm across the bone, j-Wave is itself up to 13% off on a flat plate.
 STEPS_MM, SHAPE, ABSORBING = np.array([0.05, 0.14, 0.14]), (240, 96, 96), 10
 TARGET = np.array([62, 48, 48])

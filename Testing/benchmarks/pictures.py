@@ -30,8 +30,8 @@ def main(cache):
     QtWidgets.QApplication.processEvents()
     window.grab().save(str(ROOT / "Resources" / "panel.png"))
     segmentation = widget.ui.outputSelector.currentNode()
-    (plan,) = widget.logic.plan(segmentation, scene.targets((1.5, 0, 1.2)), "bowl-25")
-    for name, page in (("result", draw_qc(widget.logic.result(segmentation))), ("plan", draw_plan(plan))):
+    (plan,) = widget.logic.plan(segmentation, widget.logic.addTargets(segmentation, [Target(region="hippocampus", side="right")], "rk-50"), "rk-50")
+    for name, page in (("result", draw_qc(widget.logic.result(segmentation))), ("plan", draw_plan(plan, "Phantom"))):
         page.save(ROOT / "Resources" / f"{name}.jpg", quality=85)
     widget.cleanup()
 

@@ -59,7 +59,7 @@ class Settings(Options):
     assumed_thickness_mm: float = option(
         0.2,
         "Assumed thickness",
-        "The roof's thickness wherever the scan cannot show it.",
+        "The roof's median where the scan cannot show it. At 0.2, what it shows elsewhere decides.",
         AUTO,
         unit="mm",
         range=(0.05, 0.7),

@@ -21,7 +21,7 @@ from .simulate.drawn_anatomy import drawn_anatomy
 from .tissue_samples import draw_tissue_sample
 from .unet import new_network
 
-RECIPES = {"segmentation": (draw_sample, segmentation_loss, 32000), "tissues": (draw_tissue_sample, tissue_loss, 5000)}
+RECIPES = {"segmentation": (draw_sample, segmentation_loss, 27000), "tissues": (draw_tissue_sample, tissue_loss, 5000)}
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -1,7 +1,7 @@
 """The temperature rise by Pennes's equation, as a sum of the heat of every past moment.
 
-Heat spreads as in brain everywhere, and blood carries it away at one rate. The constants are those of the
-IT'IS tissue database.
+Heat spreads as in brain everywhere, and blood carries it away at one rate. The constants are usual ones for
+human brain and cortical bone.
 """
 
 from collections.abc import Iterator, Sequence
