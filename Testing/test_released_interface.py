@@ -59,6 +59,10 @@ def test_every_file_key_and_column_is_still_written(command, released, name):
     done = command(*every_command.COMMANDS[name], "-o", "new")
     assert done.status == 0, done.err
     now = every_command.written(released / "new")
+    if name == "segment":
+        # A clean scan has no slice to check, so those keys are taken from a result that has.
+        rewritten = mouseskull.write_result(mouseskull.read_result("result"), "rewritten")
+        now["report.json"] += [key for key in every_command.written(rewritten)["report.json"] if "to_check" in key]
     for file, keys in INTERFACE["files"][name].items():
         assert set(keys) <= set(now[file]), file
 

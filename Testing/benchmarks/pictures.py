@@ -9,12 +9,13 @@ sys.path[:0] = [str(ROOT / "Testing"), str(ROOT / "MouseSkullSeg")]
 
 
 def main(cache):
-    from support import pythonqt, scene, slicer_app
+    from support import pythonqt, slicer_app
 
     slicer_app.start(cache)
     from PySide6 import QtWidgets
 
     import MouseSkullSeg
+    from mouseskull import Target
     from mouseskull.report.plan_page import draw_plan
     from mouseskull.report.qc import draw_qc
 
@@ -30,7 +31,11 @@ def main(cache):
     QtWidgets.QApplication.processEvents()
     window.grab().save(str(ROOT / "Resources" / "panel.png"))
     segmentation = widget.ui.outputSelector.currentNode()
-    (plan,) = widget.logic.plan(segmentation, widget.logic.addTargets(segmentation, [Target(region="hippocampus", side="right")], "rk-50"), "rk-50")
+    (plan,) = widget.logic.plan(
+        segmentation,
+        widget.logic.addTargets(segmentation, [Target(region="hippocampus", side="right")], "rk-50"),
+        "rk-50",
+    )
     for name, page in (("result", draw_qc(widget.logic.result(segmentation))), ("plan", draw_plan(plan, "Phantom"))):
         page.save(ROOT / "Resources" / f"{name}.jpg", quality=85)
     widget.cleanup()

@@ -56,7 +56,7 @@ def measure(name, folder, *arguments, repeats=3, expected=0):
             print(f"    {stage:40}{seconds:7.2f} s")
 
 
-def beside_release(work, scan, repeats=9):
+def beside_release(work, title, *arguments, repeats=7):
     """Turn by turn with release 1.0.0, so that a busy moment slows both."""
     root = Path(__file__).parents[2]
     archive = subprocess.run(["git", "archive", RELEASE, "MouseSkullSeg"], cwd=root, capture_output=True, check=True)
@@ -66,13 +66,21 @@ def beside_release(work, scan, repeats=9):
     for _ in range(repeats + 1):
         for name, folder in zip(times, (work / "release", root), strict=True):
             environment = os.environ | {"PYTHONPATH": str(folder / "MouseSkullSeg"), "ORT_DISABLE_TELEMETRY": "1"}
-            command = [sys.executable, "-m", "mouseskull", "segment", scan, "-o", work / name, "--overwrite"]
+            command = [
+                sys.executable,
+                "-m",
+                "mouseskull",
+                *map(str, arguments),
+                "-o",
+                work / title / name,
+                "--overwrite",
+            ]
             start = time.perf_counter()
             subprocess.run(command, env=environment, capture_output=True, check=True)
             times[name].append(time.perf_counter() - start)
     for name, seconds in times.items():
         # The first run compiles the source.
-        print(f"{'auto, 256 x 256 x 16, ' + name:44}{statistics.median(seconds[1:]):7.2f} s", flush=True)
+        print(f"{title + ', ' + name:44}{statistics.median(seconds[1:]):7.2f} s", flush=True)
 
 
 def main():
@@ -90,17 +98,16 @@ def main():
                 entry.write(bytes(2**20))
 
         scan, out = work / "standard.nii.gz", work / "out"
-        beside_release(work, scan)
+        beside_release(work, "auto, 256 x 256 x 16", "segment", scan)
         measure("auto, 256 x 256 x 16", work / "result", "segment", scan, repeats=5)
         measure("ausoms, 256 x 256 x 16", out, "segment", scan, "--method", "ausoms")
         measure("auto, 256 x 256 x 160", out, "segment", work / "tenfold.nii.gz", repeats=1)
         measure("refusing 2^27 voxels", out, "segment", work / "huge.nii", expected=2)
         measure("refusing a zip of over 1 GiB", out, "segment", work / "huge.zip", expected=2)
-        measure(
-            "plan, one target at 1.5 MHz", out, "plan", work / "result", "--target", 1, 0, 1, "--transducer", "bowl-25"
-        )
         aim = "plan", work / "result", "--transducer", "bowl-25"
+        beside_release(work, "plan, one target", *aim, "--target", 1, 0, 1)
         bursts = "--burst-ms", 10, "--prf-hz", 1, "--duration-s", 120
+        measure("plan, one target at 1.5 MHz", out, *aim, "--target", 1, 0, 1)
         measure("plan, one target with heating", out, *aim, "--target", 1, 0, 1, *bursts)
         measure("plan, twelve spots", out, *aim, "--cover", "hippocampus", "--spots", 12)
         measure("tissues", out, "tissues", work / "result")

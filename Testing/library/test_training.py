@@ -8,6 +8,8 @@ import pytest
 from mouseskull import Cancelled, write_result
 from mouseskull.cli import train as train_command
 from mouseskull.core.network import SHIPPED, load_model
+from mouseskull.head.model import REGION_NAMES, head_model
+from mouseskull.training.head_regions import learn_regions
 from mouseskull.training.simulate.drawn_anatomy import drawn_anatomy
 from mouseskull.training.simulate.individual import Individual
 from support.heads import phantom, save
@@ -112,3 +114,11 @@ def test_too_few_cases_and_a_missing_extra_are_refused(refused, folder, monkeypa
     assert "at least 3 different cases" in refused("train", folder, folder, folder)
     monkeypatch.setattr(train_command, "find_spec", lambda name: None)
     assert ".[train]" in refused("train", folder)
+
+
+def test_the_regions_are_learnt_as_they_are_shipped(data):
+    model = head_model()
+    inside = model.cavity.values[..., 0] < 0
+    learnt = learn_regions(data / "anatomy", model.cavity)
+    assert np.mean(learnt[inside] == model.regions[inside]) > 0.8
+    assert set(np.unique(learnt[inside])) == set(range(1, len(REGION_NAMES) + 1))

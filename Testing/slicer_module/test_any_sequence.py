@@ -190,7 +190,7 @@ class Laboratory(RuleBasedStateMachine):
         """From what Slicer shows on the selected volume."""
         mouse = self.mouse
         brain, skull = (scene.shown(mouse.segmentation, mouse.ids[part], mouse.volume) for part in ("Brain", "Skull"))
-        return mouse.base.with_edits(brain, skull)
+        return mouse.base.on(nodes.scanOf(mouse.volume)).with_edits(brain, skull)
 
     @invariant()
     def no_edit_has_gone(self):

@@ -1,11 +1,14 @@
 """Clicks in the real .ui file."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import slicer
 
 import mouseskull
 from mouseskull import Settings
+from mouseskull.head.result import SliceToCheck
 from MouseSkullSegLib import packages
 from MouseSkullSegLib.scene import nodes, segmenting
 from support import scene
@@ -89,12 +92,15 @@ def test_another_volume_does_not_inherit_this_ones_result(module, ui, volume, se
     assert ui.outputSelector.currentNode() is segmentation
 
 
-def test_a_click_jumps_to_the_slice(ui, result):
+def test_a_click_jumps_to_the_slice(ui, volume, result):
+    assert not ui.checkList.visible
+    doubtful = tuple(SliceToCheck("k", index, (0, index - 2.5, 0), "the roof has a gap") for index in (4, 7))
+    ui.outputSelector.setCurrentNode(segmenting.show(replace(result, slices_to_check=doubtful), volume))
     view = slicer.mrmlScene.AddNewNodeByClass("vtkMRMLSliceNode")
     view.SetOrientationToCoronal()
     checks = real(ui.checkList)
     checks.itemClicked.emit(checks.item(1))
-    assert abs(view.GetSliceOffset()) == pytest.approx(abs(result.slices_to_check[1].ras_mm[1]), abs=1e-3)
+    assert abs(view.GetSliceOffset()) == pytest.approx(4.5, abs=1e-3)
 
 
 def test_settings_have_tooltips_are_saved_and_can_be_reset(widget, user, tmp_path):

@@ -23,9 +23,9 @@ def scan_warnings(result: Result) -> list[str]:
     if result.scan.voxels.any() and result.brain.any():
         image, brain = (view(frame.upright(array)) for array in (usable_signal(result.scan)[0], result.brain))
         box = bounding_box(brain, 2.0, view.spacing)
-        # Gel or a wet pad may lie above the head, where muscle is thin anyway.
-        low = view(_lower_half(frame.upright(result.brain)))
-        if not _looks_t2(image[box], brain[box], low[box], view.spacing):
+        # Gel or a wet pad may lie above the head, and below it a surface coil sees little.
+        flanks = view(_flanks(frame.upright(result.brain)))
+        if not _looks_t2(image[box], brain[box], flanks[box], view.spacing):
             warnings.append(NOT_T2)
     if max(view.spacing[1:]) > WIDEST_PIXEL_MM:
         warnings.append("The pixels are wider than most white matter and ventricles, so their volumes are rough.")
@@ -39,12 +39,12 @@ def outdated_warnings(classes: Labels, result: Result) -> list[str]:
     return []
 
 
-def _lower_half(brain: Mask) -> Mask:
-    heights = np.arange(brain.shape[1])
-    return np.broadcast_to((heights < np.average(heights, weights=brain.sum((0, 2))))[:, None], brain.shape)
+def _flanks(brain: Mask) -> Mask:
+    share_below = np.cumsum(brain.sum((0, 2))) / brain.sum()
+    return np.broadcast_to(((share_below > 0.25) & (share_below < 0.65))[:, None], brain.shape)
 
 
-def _looks_t2(image: Image, brain: Mask, low: Mask, spacing: Spacing) -> bool:
+def _looks_t2(image: Image, brain: Mask, flanks: Mask, spacing: Spacing) -> bool:
     """Either sign alone can mislead: a surface coil darkens any muscle, and a tumour can be bright in any contrast."""
     deep = erode(brain, disc(1.2, spacing))
     if not deep.any():
@@ -52,12 +52,12 @@ def _looks_t2(image: Image, brain: Mask, low: Mask, spacing: Spacing) -> bool:
     smooth = ndi.gaussian_filter(image, (0, 0.07 / spacing[1], 0.07 / spacing[2]))
     level = smooth / shading(image, erode(brain, disc(0.5, spacing)), spacing)
     fluid = np.percentile(level[deep], 99.5) / np.median(level[deep])
-    return bool(fluid > FAINTEST_T2_FLUID and _muscle_level(smooth, brain, low, spacing) < BRIGHTEST_T2_MUSCLE)
+    return bool(fluid > FAINTEST_T2_FLUID and _muscle_level(smooth, brain, flanks, spacing) < BRIGHTEST_T2_MUSCLE)
 
 
-def _muscle_level(image: Image, brain: Mask, low: Mask, spacing: Spacing) -> float:
+def _muscle_level(image: Image, brain: Mask, flanks: Mask, spacing: Spacing) -> float:
     """The signal a little outside the skull, over that of the nearest cortex."""
-    outside = low & dilate(brain, disc(1.6, spacing)) & ~dilate(brain, disc(0.7, spacing))
+    outside = flanks & dilate(brain, disc(1.6, spacing)) & ~dilate(brain, disc(0.7, spacing))
     if not outside.any():
         return 0.0
     inside = erode(brain, disc(0.3, spacing))

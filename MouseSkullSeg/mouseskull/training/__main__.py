@@ -12,7 +12,7 @@ import torch
 from ..head.model import write_head_model
 from .head_model import learn_head_model
 from .loop import export, train
-from .losses import segmentation_loss, tissue_loss
+from .losses import LATE_OPENING, segmentation_loss, tissue_loss
 from .pool import fill_pool, open_pool
 from .public_anatomy import PublicAnatomy
 from .samples import draw_sample
@@ -56,7 +56,10 @@ def main(arguments: list[str] | None = None) -> None:
     sampler, loss, steps = RECIPES[options.network]
     network, draw = new_network(options.network), partial(sampler, open_pool(pool))
     checkpoint = options.work / f"{options.network}.pt"
-    train(network, draw, loss, options.steps or steps, 4e-3, checkpoint, workers=min(options.workers, 1))
+    late = partial(segmentation_loss, opening_weight=LATE_OPENING) if loss is segmentation_loss else None
+    train(
+        network, draw, loss, options.steps or steps, 4e-3, checkpoint, workers=min(options.workers, 1), late_loss=late
+    )
     export(network, options.network, options.work / f"{options.network}.onnx")
 
 

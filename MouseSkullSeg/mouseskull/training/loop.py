@@ -17,6 +17,7 @@ from ..core.progress import Tick
 
 BATCH = 8
 CHECKPOINT_STEPS = 500
+EARLY_SHARE = 4 / 9
 Sampler = Callable[[np.random.Generator], tuple[Image, Image]]
 """Gives inputs and targets."""
 Loss = Callable[[Tensor, Tensor, Tensor], Tensor]
@@ -44,10 +45,11 @@ def train(
     checkpoint: Path,
     tick: Tick | None = None,
     workers: int = 0,
+    late_loss: Loss | None = None,
 ) -> None:
     """Train in place, with `workers` other processes drawing the samples.
 
-    Without `tick`, the loss is printed at each checkpoint.
+    Without `tick`, the loss is printed at each checkpoint. `late_loss` takes over after `EARLY_SHARE` of the steps.
     """
     network.to(memory_format=torch.channels_last).train()  # type: ignore[call-overload]
     optimiser = torch.optim.AdamW(network.parameters(), rate, (0.9, 0.99), weight_decay=0.03, fused=True)
@@ -68,7 +70,8 @@ def train(
             group["lr"] = rate * min((step + 1) / min(200, steps / 10), 1, 2 * (1 - step / steps))
         with torch.autocast("cpu", enabled=half):
             outputs = network(inputs.contiguous(memory_format=torch.channels_last))
-        value = loss(inputs, outputs.float().contiguous(), targets)
+        judge = late_loss if late_loss and step >= round(EARLY_SHARE * steps) else loss
+        value = judge(inputs, outputs.float().contiguous(), targets)
         optimiser.zero_grad()
         value.backward()  # type: ignore[no-untyped-call]
         nn.utils.clip_grad_norm_(network.parameters(), 1.0)

@@ -6,7 +6,9 @@ from torch import Tensor, nn
 SUPERVISED = (10.0, 3.0, 6.0, 10.0)
 """Weights of fluid, grey matter, white matter and the bias field."""
 ANALYTIC, ROUGHNESS = 1.0, 1.0
-PLACE, DOUBT, OPENING = 0.4, 0.03, 0.3
+PLACE, DOUBT = 0.4, 0.03
+OPENING, LATE_OPENING = 0.3, 3.0
+"""An opening is a lack of bone, which can be learnt only once bone is; being rare, it then needs much weight."""
 
 
 def fraction_loss(outputs: Tensor, targets: Tensor, weight: Tensor | float = 1.0) -> Tensor:
@@ -24,7 +26,7 @@ def fraction_loss(outputs: Tensor, targets: Tensor, weight: Tensor | float = 1.0
     return 3 * entropy + dice.sum()
 
 
-def segmentation_loss(inputs: Tensor, outputs: Tensor, targets: Tensor) -> Tensor:
+def segmentation_loss(inputs: Tensor, outputs: Tensor, targets: Tensor, opening_weight: float = OPENING) -> Tensor:
     """Fractions, with the roof counted twice; each brain pixel's place in the head; and the network's checks.
 
     The targets are brain, bone, the rostral and dorsal place, a weight and, where it is known, the opening.
@@ -40,7 +42,7 @@ def segmentation_loss(inputs: Tensor, outputs: Tensor, targets: Tensor) -> Tenso
         errors = DOUBT * _doubt_error(checks[:, :1], outputs[:, :3], targets[:, 1:2])
         if targets.shape[1] > 5:
             opening = nn.functional.avg_pool2d(targets[:, 5:], 4)
-            errors = errors + OPENING * nn.functional.binary_cross_entropy_with_logits(
+            errors = errors + opening_weight * nn.functional.binary_cross_entropy_with_logits(
                 checks[:, 1:], opening, reduction="none"
             )
         loss = loss + (errors * near_surface).sum() / (near_surface.sum() + 1)

@@ -48,7 +48,7 @@ def find(
     if not found.brain.any():
         return found
 
-    with stages("Weighing the thickness", 0.9):
+    with stages("Checking the outer surface", 0.9):
         box = bounding_box(found.brain, AROUND_BRAIN_MM, spacing)
         around = Fractions(*(view(layer)[box] for layer in network.layers))
         inside = found.brain[box] & (around.bone < 0.5) if brain is None else found.brain[box]
