@@ -142,6 +142,7 @@ set(MODULE_PYTHON_SCRIPTS
   mouseskull/segmentation/auto/wall.py
   mouseskull/segmentation/found.py
   mouseskull/segmentation/frame/__init__.py
+  mouseskull/segmentation/frame/by_shape.py
   mouseskull/segmentation/frame/detect.py
   mouseskull/segmentation/frame/locate.py
   mouseskull/segmentation/frame/recognition.py
@@ -240,6 +241,7 @@ set(MODULE_PYTHON_RESOURCES
   Resources/UI/MouseSkullSeg.ui
   mouseskull/models/MODEL_CARD.md
   mouseskull/models/head.npz
+  mouseskull/models/locator.onnx
   mouseskull/models/segmentation.onnx
   mouseskull/models/tissues.onnx
   mouseskull/py.typed

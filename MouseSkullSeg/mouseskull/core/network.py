@@ -14,6 +14,7 @@ INPUTS = {"segmentation": 4, "tissues": 3}
 OUTPUTS = {"segmentation": {5: "1", 7: "2"}, "tissues": {4: "1"}}
 """For each number of output channels, the format of the file. docs/formats.md says what they hold."""
 MAX_BYTES = 2**26
+LOCATOR = SHIPPED / "locator.onnx"
 MULTIPLE = 16
 """The network halves its input four times."""
 

@@ -8,7 +8,7 @@ import numpy as np
 from ..core.arrays import Vector
 from ..core.frame import header_axes
 from ..core.scan import FORMS_DISAGREE
-from .fit import Fit, fit_head
+from .fit import fit_head
 from .model import CORNER, FINE_MM, REGION_NAMES, head_model
 from .regions import Regions
 from .stereotaxic import Stereotaxic
@@ -40,9 +40,8 @@ def find_bearings(result: "Result") -> Bearings | None:
     if brain.all() or brain.sum() < 100:
         return None
     fits = [fit_head(brain, result.frame.spacing, start) for start in _starts(result)]
-    fit = min(fits, key=_misfit)
-    stretches = np.linalg.svd(fit.to_head[:, :3], compute_uv=False)
-    if fit.astray > MOST_ASTRAY or stretches.min() < SIZE_RANGE[0] or stretches.max() > SIZE_RANGE[1]:
+    fit = min(fits, key=lambda each: each.misfit)
+    if fit.astray > MOST_ASTRAY or fit.stretches.min() < SIZE_RANGE[0] or fit.stretches.max() > SIZE_RANGE[1]:
         return None
     landmarks = result.stereotaxic or Stereotaxic.estimated(fit, to_ras)
     to_head = np.eye(4)
@@ -50,14 +49,6 @@ def find_bearings(result: "Result") -> Bearings | None:
     affine = to_ras @ np.linalg.solve(np.vstack([fit.to_head, [0, 0, 0, 1]]), to_head)
     regions = Regions(fit.model.regions, affine, dict(enumerate(REGION_NAMES, 1)))
     return Bearings(landmarks, landmarks.axes_ras(to_ras), regions)
-
-
-def _misfit(fit: Fit) -> float:
-    return (
-        fit.astray
-        + 0.002 * float(fit.weights @ fit.weights)
-        + 0.5 * float(np.log(np.linalg.svd(fit.to_head[:, :3], compute_uv=False)).std())
-    )
 
 
 def _starts(result: "Result") -> list[Vector]:

@@ -33,6 +33,16 @@ class Fit:
     doubt_mm: float
     """The standard deviation of the roof's place along the head."""
 
+    @property
+    def stretches(self) -> Vector:
+        """The mean head's size over this one's, along the three directions in which they differ most."""
+        return np.asarray(np.linalg.svd(self.to_head[:, :3], compute_uv=False))
+
+    @property
+    def misfit(self) -> float:
+        """For choosing among fits from several starts: what is left astray, and how far the model had to bend."""
+        return self.astray + 0.002 * float(self.weights @ self.weights) + 0.5 * float(np.log(self.stretches).std())
+
     def in_head(self, points: Vector) -> Vector:
         """(3, ...) upright millimetres in head space."""
         flat = self.to_head[:, :3] @ points.reshape(3, -1) + self.to_head[:, 3:]

@@ -64,8 +64,7 @@ def _is_ragged(brain: Mask, roof: Roof) -> bool:
 
 
 def poor_fit(fit: Fit) -> Iterator[str]:
-    stretches = np.linalg.svd(fit.to_head[:, :3], compute_uv=False)
-    if fit.astray > MOST_ASTRAY or stretches.max() / stretches.min() > MOST_DISTORTED:
+    if fit.astray > MOST_ASTRAY or fit.stretches.max() / fit.stretches.min() > MOST_DISTORTED:
         yield (
             "The brain's shape is unlike a usual mouse's, as in disease, distortion or a wrong outline;"
             " check the outline, and do not rely on bregma or on assumed bone."

@@ -9,8 +9,8 @@ import numpy as np
 from ..core.arrays import Image, Labels, Mask
 from ..core.errors import InputError
 from ..core.frame import Frame, thick_axis
-from ..core.network import load_model
-from ..core.progress import Stages
+from ..core.network import LOCATOR, load_model
+from ..core.progress import Stages, Tick
 from ..core.scan import Scan
 from ..core.settings import Settings
 from ..core.signal import MIN_SLICES, usable_signal
@@ -20,7 +20,7 @@ from ..head.result import Result, SliceToCheck, labels_of
 from ..head.stereotaxic import Stereotaxic
 from ..head.thin_bone import beside, skull_segment
 from .found import Found, Method, Whereabouts
-from .frame.detect import find_frame
+from .frame.detect import Finding, find_frame
 from .stripped import refuse_stripped
 
 
@@ -40,7 +40,7 @@ def segment_scan(
                 "The given brain is empty or not on the scan's grid; draw it on this scan, or segment afresh."
             )
     with stages("Finding the head", 0.3) as tick:
-        finding = find_frame(load_model(settings.model), scan, signal, settings, tick)
+        finding = _find_frame(scan, signal, settings, tick)
     frame = finding.frame
     given = None if brain is None else frame.upright(brain.astype(bool))
     image, near = frame.upright(signal), frame.upright(finding.near) if given is None else given
@@ -82,6 +82,17 @@ def segment_scan(
         )
         doubtful = doubtful_slices(found.brain, found.bone, found.unsure, result.roof)
         return replace(result, slices_to_check=tuple(_named(result, voxel, reason) for voxel, reason in doubtful))
+
+
+def _find_frame(scan: Scan, signal: Image, settings: Settings, tick: Tick) -> Finding:
+    """The user's own model may know a contrast in which the shipped locator sees no head."""
+    own = load_model(settings.model) if settings.model else None
+    try:
+        return find_frame(load_model(LOCATOR), scan, signal, settings, tick)
+    except InputError:
+        if own is None:
+            raise
+    return find_frame(own, scan, signal, settings, tick)
 
 
 def _run_method(

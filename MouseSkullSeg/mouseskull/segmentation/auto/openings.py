@@ -10,31 +10,45 @@ from ...core.arrays import Image, Mask
 from ...head.roof import Roof, large_patches, smooth_within
 
 FLATTEST_COSINE, SMALLEST_MM2 = 0.6, 0.8
-SURE, POSSIBLE = 0.6, 0.35
+SURE, POSSIBLE, RIM_MM = 0.5, 0.35, 0.7
 # Signals are shares of the brain's beneath.
-BRIGHTER_THAN_BONE, SHALLOWEST_DIP = 0.1, 0.12
+BRIGHTER_THAN_BONE, TIMES_BONE, SHALLOWEST_DIP = 0.1, 1.7, 0.12
 THINNER_THAN_ROOF = 0.6
 
 
-def believed_openings(belief: Image, roof: Roof) -> Mask:
-    """From the network, which was shown openings filled with fluid, muscle and brain, and bone drilled thin."""
-    smooth = smooth_within(belief, roof.over_brain, 0.15, roof.spacing)
-    possible = (smooth > POSSIBLE) & roof.over_brain & (roof.cosine > FLATTEST_COSINE)
-    return np.asarray(
-        ndi.binary_propagation(large_patches(possible & (smooth > SURE), roof, SMALLEST_MM2), mask=possible)
+def believed_openings(belief: Image, image: Image, roof: Roof) -> Mask:
+    """Where the network and the signal agree; the signal draws the rim.
+
+    The network was shown openings filled with fluid, muscle and brain, and bone drilled thin.
+    """
+    belief = smooth_within(belief, roof.over_brain, 0.15, roof.spacing)
+    darkest = _signal_above(image, roof).min(0)
+    usual = np.percentile(darkest[roof.window], 35)
+    bright = darkest > max(usual + BRIGHTER_THAN_BONE, TIMES_BONE * usual)
+    bright &= roof.over_brain & (roof.cosine > FLATTEST_COSINE)
+    sure = large_patches(bright & (belief > SURE), roof, SMALLEST_MM2)
+    if not sure.any():
+        return sure
+    near = ndi.distance_transform_edt(~sure, roof.spacing[::2]) <= RIM_MM
+    # Halfway from the bone's signal to the opening's own is its edge.
+    inside = bright & near & ((belief > POSSIBLE) | (darkest > (usual + np.median(darkest[sure])) / 2))
+    return np.asarray(ndi.binary_fill_holes(ndi.binary_propagation(sure, mask=inside | sure)))
+
+
+def _signal_above(image: Image, roof: Roof) -> Image:
+    """In the rows where bone would be, as shares of the brain's beneath."""
+    above, beneath = (
+        smooth_within(values, roof.over_brain, 0.2, roof.spacing)
+        for values in (roof.profile(image, roof.top, 0, 0.3), roof.profile(image, roof.top, -0.7, -0.3).mean(0))
     )
+    return above / np.maximum(beneath, 1e-6)
 
 
 def openings_by_signal(image: Image, bone: Image, roof: Roof) -> Mask:
     """For model files of format 1: where the supposed bone is thinner and brighter than the roof's, with no dip."""
-
-    def smooth(values: Image) -> Image:
-        return smooth_within(values, roof.over_brain, 0.2, roof.spacing)
-
-    beneath = np.maximum(smooth(roof.profile(image, roof.top, -0.7, -0.3).mean(0)), 1e-6)
-    above = smooth(roof.profile(image, roof.top, 0, 0.3)) / beneath
+    above = _signal_above(image, roof)
     darkest = np.minimum.accumulate(above)
-    dip, thickness = (above - darkest).max(0), smooth(roof.thickness(bone))
+    dip, thickness = (above - darkest).max(0), smooth_within(roof.thickness(bone), roof.over_brain, 0.2, roof.spacing)
     bright = darkest[-1] > np.median(darkest[-1][roof.window]) + BRIGHTER_THAN_BONE
     flat = bright & (dip < SHALLOWEST_DIP) & roof.over_brain & (roof.cosine > 0.8)
     core = large_patches(flat & (thickness < THINNER_THAN_ROOF * np.median(thickness[roof.window])), roof, 1.5)

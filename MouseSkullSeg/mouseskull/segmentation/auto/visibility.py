@@ -8,6 +8,7 @@ from ...head.roof import Roof, large_patches, smooth_within
 
 FAINTEST_SCALP = 0.09
 """Signal beyond the bone, as a share of the brain's beneath it, below which the outer surface cannot be placed."""
+PATCHY_SCALP = 0.35
 SMALLEST_AREA_MM2 = 3.0
 STEEPEST_COSINE = 0.45
 
@@ -27,6 +28,13 @@ def unseen_surface(image: Image, bone: Image, roof: Roof) -> Mask:
     # Specks of either kind are noise, or a drop of fluid on a bare skull.
     unseen = (smooth_within(unseen.astype(np.float32), roof.over_brain, 0.5, roof.spacing) > 0.25) & roof.over_brain
     unseen = large_patches(unseen, roof, SMALLEST_AREA_MM2)
+    if unseen.any():
+        # Marrow under a bare surface gives patches of signal. Scalp gives more, and all over.
+        patchy = (
+            smooth_within(np.minimum(beyond / np.maximum(beneath, 1e-6), 0.6), roof.over_brain, 0.7, roof.spacing)
+            < PATCHY_SCALP
+        )
+        unseen = ndi.binary_propagation(unseen, mask=unseen | (patchy & roof.over_brain))
     return roof.over_brain & ~large_patches(~unseen, roof, SMALLEST_AREA_MM2) | unseen
 
 

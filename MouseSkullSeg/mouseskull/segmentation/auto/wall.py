@@ -14,8 +14,8 @@ from .openings import believed_openings, openings_by_signal
 from .thickness import NINE_IN_TEN, UNSEEN_MM, Estimate, combine, with_thickness
 from .visibility import STEEPEST_COSINE, edge_width_mm, unseen_surface
 
-SPREAD_PER_ERROR = 1.45
-"""The standard deviation along one line, over the mean error that the network expects of a patch of them."""
+MODESTY_MM, LEAST_SPREAD_MM = 0.022, 0.02
+"""The error that the network expects, less the first, is a standard deviation: it learnt on mostly poor scans."""
 SHARP_MM, SPREAD_PER_BLUR = 0.17, 0.4
 """An edge wider than the first adds this share of the rest, whatever the network thinks."""
 TALLEST_MM = 0.35
@@ -37,7 +37,7 @@ def finish_wall(
     unseen = unseen_surface(image, bone, roof) | (spacing[1] > TALLEST_MM)
     openings = np.zeros_like(unseen)
     if has_checks:
-        openings = believed_openings(_on_lining(network.opening, roof), roof)
+        openings = believed_openings(_on_lining(network.opening, roof), image, roof) & ~unseen
     elif spacing[1] <= 0.15:
         openings = openings_by_signal(image, bone, roof) & ~unseen
 
@@ -46,12 +46,16 @@ def finish_wall(
     pattern, presence = fit.wall_at(lining + corner_mm[:, None, None])
     # Down the steep sides a line runs along the wall rather than through it.
     lines = roof.over_brain & (roof.cosine > STEEPEST_COSINE) & (presence > USUALLY_THERE) & ~openings
-    error = _on_lining(network.error_mm, roof) if has_checks else np.full(lines.shape, 0.25 * max(spacing[1], 0.1))
+    error = (
+        _on_lining(network.error_mm, roof)
+        if has_checks
+        else np.full(lines.shape, MODESTY_MM + 0.36 * max(spacing[1], 0.1))
+    )
     blur_mm = edge_width_mm(image, roof)
     spread = np.maximum(
-        SPREAD_PER_ERROR * smooth_within(error, roof.over_brain, 0.2, spacing), SPREAD_PER_BLUR * (blur_mm - SHARP_MM)
+        smooth_within(error, roof.over_brain, 0.2, spacing) - MODESTY_MM, SPREAD_PER_BLUR * (blur_mm - SHARP_MM)
     )
-    spread = np.where(unseen, UNSEEN_MM, np.clip(spread, 0.01, UNSEEN_MM))
+    spread = np.where(unseen, UNSEEN_MM, np.clip(spread, LEAST_SPREAD_MM, UNSEEN_MM))
     given = None if settings.assumed_thickness_mm == Settings().assumed_thickness_mm else settings.assumed_thickness_mm
     estimate = combine(roof.thickness(bone), spread, pattern, lines, roof, given)
     typical = lines & (estimate.measured_share < 0.5)
@@ -62,7 +66,7 @@ def finish_wall(
     added = np.where(opened, 0, missing_wall(brain, bone, fit, corner_mm, spacing))
     bone = np.where(opened, 0, bone + added).astype(np.float32)
     assumed = ((typical | (unseen & roof.over_brain))[:, None] & over_roof | (added > bone / 2)) & (bone > 0)
-    elsewhere = np.maximum(NINE_IN_TEN * SPREAD_PER_ERROR * network.error_mm, np.where(assumed, 0.15, 0.05))
+    elsewhere = np.maximum(NINE_IN_TEN * (network.error_mm - MODESTY_MM), np.where(assumed, 0.15, 0.05))
     doubt = np.where(lines[:, None] & over_roof, estimate.doubt[:, None], elsewhere) * (bone > 0)
     warnings = _warnings(roof, openings, unseen & lines, typical, estimate, blur_mm)
     return Wall(bone, assumed, doubt.round(3).astype(np.float32), warnings)

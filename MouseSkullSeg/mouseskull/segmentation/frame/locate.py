@@ -35,6 +35,10 @@ class Sighting:
     misfit_mm: float
     confidence: float
     """The network's mean belief in the brain that it found."""
+    brain: Mask
+    """On a coarse grid along the array's axes, with cells of `cell_mm` from `first_cell_mm` on."""
+    cell_mm: Vector
+    first_cell_mm: Vector
 
     @property
     def order(self) -> float:
@@ -85,6 +89,9 @@ def locate(
         origin=slopes[3] - first_cell @ slopes[:3],
         misfit_mm=float(np.linalg.norm(design @ slopes - places, axis=1).mean()),
         confidence=float(belief[brain].mean()),
+        brain=view(brain),
+        cell_mm=cell_mm[list(view.order)],
+        first_cell_mm=first_cell[list(view.order)],
     )
 
 

@@ -9,6 +9,7 @@ from ...core.network import Model
 from ...core.progress import Tick
 from ...core.scan import Scan
 from ...core.settings import Settings
+from .by_shape import placed_by_shape
 from .locate import Sighting, locate
 
 SCALES = {
@@ -30,16 +31,19 @@ WIDEST_SECOND_LOOK_MM = 45.0
 
 def find_head(model: Model, scan: Scan, signal: Image, settings: Settings, tick: Tick) -> tuple[float, Sighting | None]:
     """The true size over the header's, and the head. None only if the user has said all that it would."""
-    spacing = np.array(scan.header_spacing[::-1])
+    spacing, scales = np.array(scan.header_spacing[::-1]), _possible_scales(scan, settings)
+    unplaced: dict[float, Sighting] = {}
 
     def look(scale: float, axis: int, turns: int = 1, step_mm: float = 0.9) -> Sighting | None:
         k, j, i = (spacing * scale).tolist()
         sighting = locate(model, signal, (k, j, i), axis, turns, tick, step_mm)
+        if sighting and scale in scales and axis == stacked:
+            unplaced[scale] = sighting
         return sighting if sighting and _is_head(sighting) else None
 
     stacked = thick_axis((spacing[0], spacing[1], spacing[2]))
     axes = range(3) if spacing.max() < THICK_SLICE_RATIO * spacing.min() else [stacked]
-    for scale in _possible_scales(scan, settings):
+    for scale in scales:
         glance = look(scale, stacked, step_mm=GLANCE_MM)
         if glance and _is_plainly_a_mouse(glance):
             return scale, glance
@@ -55,6 +59,8 @@ def find_head(model: Model, scan: Scan, signal: Image, settings: Settings, tick:
         if best := max(second, key=lambda each: each.order, default=first):
             _refuse_if_large(scan, best, 1.0)
             return scale, best
+        if scale in unplaced and (shaped := placed_by_shape(unplaced[scale])):
+            return scale, shaped
     if settings.method != "auto" and settings.scale and "detect" not in (settings.dorsal, settings.rostral):
         return settings.scale, None
     raise InputError(
