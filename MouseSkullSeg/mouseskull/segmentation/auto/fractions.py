@@ -34,7 +34,7 @@ class Fractions:
 
 
 def predict(
-    model: Model,
+    models: tuple[Model, Model],
     image: Image,
     spacing: Spacing,
     near: Mask,
@@ -42,7 +42,10 @@ def predict(
     tick: Tick = no_tick,
     only: Sequence[int] | None = None,
 ) -> Fractions:
-    """Segment the slices around `near`, or `only` some. Given a `brain`, the skull is found to go with it."""
+    """Segment the slices around `near`, or `only` some. Given a `brain`, the skull is found to go with it.
+
+    The first of `models` sees each slice, and the second its mirror image.
+    """
     stored_shape = image.shape[1], image.shape[2]
     shape = working_shape(stored_shape, spacing[1:])
     around, near_rows, near_columns = bounding_box(near, MARGIN_MM, spacing)
@@ -57,12 +60,12 @@ def predict(
     triples, chosen = with_neighbours(len(image), spacing[0]), only or range(around.start, around.stop)
     for number, index in enumerate(chosen):
         tick(number / len(chosen))
-        direct, mirrored = _both_ways(model, slices[triples[index]], hints[index])
+        direct, mirrored = _both_ways(models, slices[triples[index]], hints[index])
         working: Image = np.zeros((5, *shape), np.float32)
         working[:2, rows, columns] = (direct[:2] + mirrored[:2]) / 2
         working[2, rows, columns] = np.abs(direct[:2] - mirrored[:2]).sum(0)
         if len(direct) > 2:
-            log_error, opening = (direct[2:] + mirrored[2:]) / 2
+            log_error, opening = (direct[2:] + mirrored[2:]) / 2 if len(mirrored) > 2 else direct[2:]
             working[3, rows, columns] = np.exp(log_error) * spacing[1] * stored_shape[0] / shape[0]
             working[4, rows, columns] = expit(opening)
         found[:, index] = resize(working, stored_shape)
@@ -74,10 +77,10 @@ def _on_stride(part: slice, zoom: Fraction) -> slice:
     return slice(round_down(part.start * zoom, MULTIPLE), round_up(part.stop * zoom, MULTIPLE))
 
 
-def _both_ways(model: Model, triple: Image, hint: Image) -> tuple[Image, Image]:
+def _both_ways(models: tuple[Model, Model], triple: Image, hint: Image) -> tuple[Image, Image]:
     """Brain, bone and any checks in the middle one of three slices, as found in them and in their mirror image."""
     direct = np.concatenate([triple, hint[None]])
     mirrored = np.concatenate([triple[::-1], hint[None]])[:, :, ::-1]
-    outputs = model(np.stack([direct, mirrored]))
-    answers = np.concatenate([softmax(outputs[:, :3], axis=1)[:, 1:], outputs[:, 5:]], axis=1)
-    return answers[0], answers[1, :, :, ::-1]
+    outputs = (model(inputs[None])[0] for model, inputs in zip(models, (direct, mirrored), strict=True))
+    first, second = (np.concatenate([softmax(each[:3], axis=0)[1:], each[5:]]) for each in outputs)
+    return first, second[:, :, ::-1]

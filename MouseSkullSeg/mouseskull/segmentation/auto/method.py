@@ -7,7 +7,7 @@ import numpy as np
 from ...core.arrays import Image, Mask, Spacing
 from ...core.frame import SliceView
 from ...core.morphology import ball, bounding_box, dilate, disc, erode
-from ...core.network import load_model
+from ...core.network import LOCATOR, load_model
 from ...core.progress import Stages
 from ...core.settings import Settings
 from ...head.fit import fit_head
@@ -16,7 +16,8 @@ from .fractions import Fractions, predict
 from .outline import one_piece, within_reason
 from .wall import finish_wall
 
-FAINTEST_FRACTION = 0.03
+FAINTEST_FRACTION = 0.04
+"""The networks leave a haze of about this much beside any wall, which is taken off."""
 BONE_REACH_MM, AROUND_BRAIN_MM = 1.1, 1.8
 REDRAWN_MM2, BULGE_MM3 = 0.5, 1.0
 
@@ -25,10 +26,11 @@ def find(
     image: Image, spacing: Spacing, where: Whereabouts, brain: Mask | None, settings: Settings, stages: Stages
 ) -> Found:
     """Find the skull, and the brain unless it is given."""
-    model, view = load_model(settings.model), SliceView(spacing)
+    # Two networks that were trained apart err less together than either does twice.
+    models, view = (load_model(settings.model), load_model(settings.model or LOCATOR)), SliceView(spacing)
     slices, near = view(image), view(where.near)
     with stages("Finding brain and skull", 0.75) as tick:
-        network = predict(model, slices, view.spacing, near, None if brain is None else view(brain), tick)
+        network = predict(models, slices, view.spacing, near, None if brain is None else view(brain), tick)
         belief = view(network.brain)
         found = Found(
             one_piece(belief, spacing) if brain is None else brain, view(network.bone), np.zeros(image.shape, bool)
@@ -42,7 +44,7 @@ def find(
         if brain is None:
             redrawn = _hold_to_model(found, belief, where, spacing)
             if again := np.flatnonzero(view(redrawn).sum((1, 2)) * np.prod(view.spacing[1:]) > REDRAWN_MM2).tolist():
-                second = predict(model, slices, view.spacing, near, view(found.brain), tick, again)
+                second = predict(models, slices, view.spacing, near, view(found.brain), tick, again)
                 for layer, new in zip(network.layers, second.layers, strict=True):
                     layer[again] = new[again]
     if not found.brain.any():
@@ -90,9 +92,9 @@ def _near_brain(bone: Image, brain: Mask, spacing: Spacing) -> Image:
     # The end slices can cut the bone that closes the braincase, and no brain.
     in_plane = dilate(view(brain), disc(BONE_REACH_MM, view.spacing))
     beside = view(dilate(in_plane, ball(max(0.7, view.spacing[0]), (view.spacing[0], 9, 9))))
-    return np.where(beside & (bone >= FAINTEST_FRACTION), bone, 0).astype(np.float32)
+    return (beside * np.maximum(bone - FAINTEST_FRACTION, 0) / (1 - FAINTEST_FRACTION)).astype(np.float32)
 
 
 def _broad(disagreement: Image, spacing: Spacing) -> Image:
     """Every edge is a pixel's worth uncertain. Only patches are worth a look."""
-    return erode(disagreement > 0.4, disc(0.12, spacing)) * np.float32(1.5)
+    return erode(disagreement > 0.65, disc(0.12, spacing)) * np.float32(1.5)

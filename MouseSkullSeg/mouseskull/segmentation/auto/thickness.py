@@ -10,7 +10,7 @@ from ...head.roof import Roof, smooth_within
 TYPICAL_MM = 0.2
 """The median over the roof window, in an animal of which nothing can be measured."""
 # Standard deviations of the logarithm of the thickness.
-BETWEEN_ANIMALS, BETWEEN_PLACES, SCALE_AT_BEST = 0.4, 0.25, 0.08
+BETWEEN_ANIMALS, BETWEEN_PLACES, SCALE_AT_BEST = 0.4, 0.35, 0.08
 UNSEEN_MM = 0.13
 """The network's standard deviation where it sees nothing, and answers with the mean of all that it was taught."""
 PATCH_MM2 = 4.0

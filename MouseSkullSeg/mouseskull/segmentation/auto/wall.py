@@ -19,7 +19,7 @@ MODESTY_MM, LEAST_SPREAD_MM = 0.022, 0.02
 SHARP_MM, SPREAD_PER_BLUR = 0.17, 0.4
 """An edge wider than the first adds this share of the rest, whatever the network thinks."""
 TALLEST_MM = 0.35
-WIDE_DOUBT_MM, MUCH_ASSUMED = 0.085, 0.05
+WIDE_DOUBT_MM, MUCH_ASSUMED = 0.08, 0.12
 
 
 class Wall(NamedTuple):
