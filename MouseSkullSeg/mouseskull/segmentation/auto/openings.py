@@ -10,7 +10,7 @@ from ...core.arrays import Image, Mask
 from ...head.roof import Roof, large_patches, smooth_within
 
 FLATTEST_COSINE, SMALLEST_MM2 = 0.6, 0.8
-SURE, POSSIBLE, RIM_MM = 0.5, 0.35, 0.7
+SURE, POSSIBLE, RIM_MM = 0.5, 0.35, 1.0
 # Signals are shares of the brain's beneath.
 BRIGHTER_THAN_BONE, TIMES_BONE, SHALLOWEST_DIP = 0.1, 1.7, 0.12
 THINNER_THAN_ROOF = 0.6

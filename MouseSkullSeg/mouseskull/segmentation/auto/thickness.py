@@ -11,7 +11,7 @@ TYPICAL_MM = 0.2
 """The median over the roof window, in an animal of which nothing can be measured."""
 # Standard deviations of the logarithm of the thickness.
 BETWEEN_ANIMALS, BETWEEN_PLACES, SCALE_AT_BEST = 0.4, 0.35, 0.08
-UNSEEN_MM = 0.13
+UNSEEN_MM = 0.2
 """The network's standard deviation where it sees nothing, and answers with the mean of all that it was taught."""
 PATCH_MM2 = 4.0
 """Errors are alike over about this much of the roof."""
@@ -64,7 +64,7 @@ def _scale(measured: Image, evidence: Image, pattern: Image, lines: Mask, roof: 
     ratios = np.log(measured / pattern, where=seen, out=np.zeros_like(measured))[seen]
     own = np.quantile(ratios, 0.5, weights=weights, method="inverted_cdf")
     # Blur errs alike everywhere, so more roof cannot make up for it.
-    shared = np.average(1 / (evidence * measured**2)[seen], weights=weights) / 2
+    shared = np.average(1 / (evidence * measured**2)[seen], weights=weights) / 12
     precision = 1 / (PATCH_MM2 / (weights.sum() * roof.spacing[0] * roof.spacing[2]) + shared + SCALE_AT_BEST**2)
     total = precision + 1 / BETWEEN_ANIMALS**2
     return float(np.exp((own * precision + usual / BETWEEN_ANIMALS**2) / total)), float(total**-0.5)

@@ -14,12 +14,12 @@ from .openings import believed_openings, openings_by_signal
 from .thickness import NINE_IN_TEN, UNSEEN_MM, Estimate, combine, with_thickness
 from .visibility import STEEPEST_COSINE, edge_width_mm, unseen_surface
 
-MODESTY_MM, LEAST_SPREAD_MM = 0.022, 0.02
+MODESTY_MM, LEAST_SPREAD_MM = 0.022, 0.028
 """The error that the network expects, less the first, is a standard deviation: it learnt on mostly poor scans."""
 SHARP_MM, SPREAD_PER_BLUR = 0.17, 0.4
 """An edge wider than the first adds this share of the rest, whatever the network thinks."""
 TALLEST_MM = 0.35
-WIDE_DOUBT_MM, MUCH_ASSUMED = 0.08, 0.12
+WIDE_DOUBT_MM, MUCH_ASSUMED = 0.07, 0.12
 
 
 class Wall(NamedTuple):
