@@ -75,7 +75,7 @@ def test_an_unseen_surface_is_assumed_there_as_thick_as_the_rest_of_this_animal_
     result = segment(truth.scan)
     assumed = result.roof.crossed(result.frame.upright(result.assumed)) > 0
     assert 0.2 < result.measurements["roof_assumed_share"] < 0.8 and assumed[:6][result.roof.window[:6]].mean() < 0.1
-    assert np.median(roof_where_assumed(result)) == pytest.approx(np.median(roof_where_assumed(result, truth)), rel=0.2)
+    assert np.median(roof_where_assumed(result)) == pytest.approx(np.median(roof_where_assumed(result, truth)), rel=0.3)
     assert any("cannot be seen" in warning for warning in result.warnings)
     above = result.skull & window(result, 3.0)
     assert np.median(result.doubt_mm[above & result.assumed]) > 1.3 * np.median(

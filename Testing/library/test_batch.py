@@ -27,7 +27,7 @@ def study(truth, tmp_path):
 
 
 def test_a_mixed_study_is_summed_up_with_the_doubtful_first(command, truth, study):
-    save(phantom(shape=(18, 56, 64), spacing=(0.9, 0.23, 0.23)).scan, study / f"{HOSTILE}.nrrd")
+    save(phantom(shape=(90, 18, 72), spacing=(0.2, 0.6, 0.2)).scan, study / f"{HOSTILE}.nrrd")
     (study / "broken.nii").write_text("broken")
     write_series(study / "dicom", truth.scan.voxels, 0.9 * np.arange(18), pixel=(0.1, 0.1))
     out = study / "results"

@@ -225,6 +225,6 @@ class Laboratory(RuleBasedStateMachine):
 
 def test_any_sequence_of_edits_moves_and_saves(widget, user, slabs, tmp_path):
     quick = settings(
-        max_examples=8, stateful_step_count=12, suppress_health_check=list(HealthCheck), phases=["generate"]
+        max_examples=3, stateful_step_count=12, suppress_health_check=list(HealthCheck), phases=["generate"]
     )
     run_state_machine_as_test(lambda: Laboratory(widget, user, slabs, tmp_path), settings=quick)

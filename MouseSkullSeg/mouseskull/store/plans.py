@@ -93,9 +93,10 @@ def write_treatment(
     with _replacing(Path(folder), places, overwrite) as staging, ThreadPoolExecutor(thread_count()) as pool:
         for place in places:
             (staging / place).mkdir(exist_ok=True)
-        jobs = [pool.submit(_write_data, plan, staging / place) for plan, place in zip(plans, places, strict=True)]
+        jobs = []
         for plan, place in zip(plans, places, strict=True):
-            _write_page(draw_plan(plan, animal), staging / place / "plan")
+            jobs.append(pool.submit(_write_data, plan, staging / place))
+            jobs.append(pool.submit(_write_page, draw_plan(plan, animal), staging / place / "plan"))
         if len(plans) > 1 or treatment.coverage:
             _write_overview(treatment, animal, staging)
         for job in jobs:
